@@ -1,0 +1,7 @@
+if(NOT TARGET sluice::sluice)
+    include("${CMAKE_CURRENT_LIST_DIR}/sluice-targets.cmake")
+    include("${CMAKE_CURRENT_LIST_DIR}/vulkan_headers.cmake")
+    sluice_find_vulkan_headers(sluice_vulkan_headers)
+    set_property(TARGET sluice::sluice APPEND PROPERTY INTERFACE_LINK_LIBRARIES ${sluice_vulkan_headers})
+    unset(sluice_vulkan_headers)
+endif()
