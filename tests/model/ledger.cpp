@@ -1,0 +1,114 @@
+#include "model/ledger.hpp"
+
+namespace model {
+
+Uses Ledger::uses_of(const std::vector<Access>& accesses) const {
+    constexpr VkImageAspectFlags both = VK_IMAGE_ASPECT_DEPTH_BIT | VK_IMAGE_ASPECT_STENCIL_BIT;
+    Uses uses;
+    for (Access access : accesses) {
+        const Resource& used = resource(access.handle);
+        VkImageAspectFlags& aspects = access.range.image.aspectMask;
+        if (used.aspects == both && !device_.separate_depth_stencil_layouts && aspects != 0 && aspects != both) {
+            aspects = both;
+            access.discard = false;
+        }
+        for (const std::size_t cell : used.cells(access.range)) {
+            Use& use = uses[{access.handle, cell}];
+            use.stages |= access.stages;
+            use.accesses |= access.accesses;
+            use.layout = used.is_image() ? access.layout : VK_IMAGE_LAYOUT_UNDEFINED;
+            use.discard = use.discard && access.discard;
+            use.unordered = use.unordered && access.unordered;
+        }
+    }
+    return uses;
+}
+
+bool Ledger::grants(const std::vector<Masks>& granted, const Use& use) {
+    for (const Stages single_stage : bits_of(named_stages(use.stages, every_queue_flag))) {
+        Accesses missing = named_accesses(use.accesses, single_stage);
+        for (const Masks& masks : granted) {
+            if ((named_stages(masks.stages, every_queue_flag) & single_stage) != 0) {
+                missing &= ~named_accesses(masks.accesses, single_stage);
+            }
+        }
+        if (missing != 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+Ledger::Masks Ledger::write_source(const History& history) {
+    return history.readers != 0 ? Masks{history.readers, 0} : history.write;
+}
+
+std::optional<Barrier> Ledger::need(CellId cell, const Use& use) const {
+    const History& past = history(cell);
+    const auto from = [&](Masks source, Accesses dst_accesses) {
+        return Barrier{cell.first, source.stages, source.accesses, use.stages, dst_accesses, use.layout, use.layout};
+    };
+    if (past.layout != use.layout) {
+        Barrier barrier = from(write_source(past), use.accesses);
+        barrier.old_layout = use.discard ? VK_IMAGE_LAYOUT_UNDEFINED : past.layout;
+        return barrier;
+    }
+    if (!use.writes()) {
+        const bool sees = past.write.stages == 0 || grants(past.visible, use);
+        return sees ? std::nullopt : std::optional{from(past.write, use.accesses)};
+    }
+    if (use.unordered && past.before_unordered) {
+        const bool free = past.before_unordered->stages == 0 || grants(past.admitted, use);
+        return free ? std::nullopt : std::optional{from(*past.before_unordered, use.accesses)};
+    }
+    const Masks source = write_source(past);
+    if (source.stages == 0) {
+        return std::nullopt;
+    }
+    // Only an access bit moves the last write to the host's domain.
+    const bool must_see = past.readers == 0 || reads_in(use.accesses) != 0 || (use.stages & stage::host) != 0;
+    return from(source, must_see ? use.accesses : 0);
+}
+
+void Ledger::advance(History& history, const Use& use) {
+    const bool transitions = history.layout != use.layout;
+    const Stages stages = use.stages & ~stage::host;
+    const Masks own{use.stages, use.accesses};
+    const Masks write{stages, writes_in(use.accesses) & ~access::host_write};
+    if (use.writes() && use.unordered && history.before_unordered && !transitions) {
+        history.write = {history.write.stages | write.stages, history.write.accesses | write.accesses};
+        history.admitted.push_back(own);
+    } else if (use.writes()) {
+        const Masks before = transitions ? Masks{stages, 0} : write_source(history);
+        history = {use.layout, write};
+        if (use.unordered) {
+            history.before_unordered = before;
+            history.admitted = {own};
+        }
+    } else if (transitions) {
+        // A transition that no device stage waits for is in reach of ALL_COMMANDS alone.
+        history = {use.layout, {stages == 0 ? stage::all_commands : stages, 0}, stages, {own}};
+    } else {
+        if (!grants(history.visible, use)) {
+            history.visible.push_back(own);
+        }
+        history.readers |= stages;
+        history.before_unordered.reset();
+    }
+}
+
+void Ledger::note(const Command& command) {
+    if (const auto* created = std::get_if<Resource>(&command)) {
+        entries_[created->handle] = {*created, std::vector<History>(created->cell_count(), {created->layout})};
+    } else if (const auto* step = std::get_if<Step>(&command)) {
+        for (const auto& [cell, use] : uses_of(step->accesses)) {
+            advance(entries_.at(cell.first).cells.at(cell.second), use);
+        }
+    } else if (const auto* outside = std::get_if<Outside>(&command)) {
+        for (const auto& [cell, use] : uses_of({outside->access})) {
+            advance(entries_.at(cell.first).cells.at(cell.second) = {use.layout}, use);
+        }
+    }
+}
+
+}  // namespace model

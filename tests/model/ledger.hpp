@@ -1,0 +1,71 @@
+// The design's table of barriers, kept naively for each cell. It sets the most that a barrier may hold, while
+// `check_safety` sets the least.
+#pragma once
+
+#include <map>
+#include <optional>
+#include <utility>
+
+#include "model/trace.hpp"
+
+namespace model {
+
+using CellId = std::pair<Handle, std::size_t>;
+
+/// All that one step does to one cell.
+struct Use {
+    Stages stages = 0;
+    Accesses accesses = 0;
+    VkImageLayout layout = VK_IMAGE_LAYOUT_UNDEFINED;
+    bool discard = true;
+    bool unordered = true;
+
+    [[nodiscard]] bool writes() const { return writes_in(accesses) != 0; }
+};
+
+using Uses = std::map<CellId, Use>;
+
+class Ledger {
+public:
+    explicit Ledger(Device device) : device_(std::move(device)) {}
+
+    /// Takes note of resources, steps and outside work. Barriers are what it predicts, so it ignores them.
+    void note(const Command& command);
+
+    [[nodiscard]] const Resource& resource(Handle handle) const { return entries_.at(handle).resource; }
+    [[nodiscard]] VkImageLayout layout(CellId cell) const { return history(cell).layout; }
+
+    /// Merges the accesses of a step. Aspects that share a layout are used together.
+    [[nodiscard]] Uses uses_of(const std::vector<Access>& accesses) const;
+
+    /// The barrier that the table asks for before that use, if any.
+    [[nodiscard]] std::optional<Barrier> need(CellId cell, const Use& use) const;
+
+private:
+    struct Masks {
+        Stages stages = 0;
+        Accesses accesses = 0;
+    };
+    struct History {
+        VkImageLayout layout = VK_IMAGE_LAYOUT_UNDEFINED;
+        Masks write;                            // The stages of the last write's step, and its write accesses.
+        Stages readers = 0;                     // Of later steps.
+        std::vector<Masks> visible;             // Each one grants its stages times its accesses.
+        std::optional<Masks> before_unordered;  // While unordered writes follow each other: what they all wait for.
+        std::vector<Masks> admitted;            // The unordered writes that have waited for it.
+    };
+    struct Entry {
+        Resource resource;
+        std::vector<History> cells;
+    };
+
+    static bool grants(const std::vector<Masks>& granted, const Use& use);
+    static Masks write_source(const History& history);
+    static void advance(History& history, const Use& use);
+    [[nodiscard]] const History& history(CellId cell) const { return entries_.at(cell.first).cells.at(cell.second); }
+
+    Device device_;
+    std::map<Handle, Entry> entries_;
+};
+
+}  // namespace model

@@ -1,0 +1,201 @@
+#include "model/minimality.hpp"
+
+#include <algorithm>
+#include <iterator>
+#include <set>
+
+#include "model/ledger.hpp"
+#include "model/print.hpp"
+#include "model/safety.hpp"
+
+namespace model {
+namespace {
+
+bool within(Stages stages, Accesses accesses, Stages allowed_stages, Accesses allowed_accesses) {
+    // ALL_COMMANDS is more than its parts: it reaches transitions too.
+    const auto parts = [](Stages mask) { return named_stages(mask, every_queue_flag) | (mask & no_stage); };
+    if ((parts(stages & ~allowed_stages) & ~parts(allowed_stages)) != 0) {
+        return false;
+    }
+    const Accesses extra = accesses & ~allowed_accesses;
+    const auto implied = [&](Stages single_stage) {
+        return (named_accesses(extra, single_stage) & ~named_accesses(allowed_accesses, single_stage)) == 0;
+    };
+    return extra == 0 || std::ranges::all_of(bits_of(named_stages(stages, every_queue_flag)), implied);
+}
+
+bool within(const Barrier& barrier, const Barrier& allowed) {
+    return within(barrier.src_stages, barrier.src_accesses, allowed.src_stages, allowed.src_accesses) &&
+           within(barrier.dst_stages, barrier.dst_accesses, allowed.dst_stages, allowed.dst_accesses);
+}
+
+bool form_one_range(const Resource& resource, const Range& a, const Range& b) {
+    std::vector<std::size_t> cells;
+    std::ranges::set_union(resource.cells(a), resource.cells(b), std::back_inserter(cells));
+    if (!resource.is_image()) {
+        return cells.back() - cells.front() + 1 == cells.size();
+    }
+    std::set<std::uint32_t> aspects;
+    std::set<std::uint32_t> mips;
+    std::set<std::uint32_t> layers;
+    for (const std::size_t cell : cells) {
+        const VkImageSubresourceRange part = resource.range_of(cell).image;
+        aspects.insert(part.aspectMask);
+        mips.insert(part.baseMipLevel);
+        layers.insert(part.baseArrayLayer);
+    }
+    const auto span = [](const std::set<std::uint32_t>& values) { return *values.rbegin() - *values.begin() + 1; };
+    return aspects.size() * span(mips) * span(layers) == cells.size();
+}
+
+// Judges the barriers of one call against the step that follows it.
+class CallJudge {
+public:
+    CallJudge(const Ledger& ledger, const Call& call, const Step& step)
+        : ledger_(ledger), call_(call), uses_(ledger.uses_of(step.accesses)) {}
+
+    [[nodiscard]] std::optional<Finding> judge(const Barrier& barrier, std::size_t command) const {
+        const auto finding = [&](Fault fault, const std::string& why) {
+            return Finding{fault, command, print(barrier) + ": " + why};
+        };
+        Barrier allowed;
+        bool needed = false;
+        for (const CellId& cell : covered(barrier)) {
+            const auto use = uses_.find(cell);
+            if (use == uses_.end()) {
+                return finding(Fault::outside_step, "the step didn't declare all of it");
+            }
+            const std::optional<Barrier> need = ledger_.need(cell, use->second);
+            if (barrier.transitions() && (!need || !need->transitions())) {
+                return finding(Fault::needless_transition, "part of it is in that layout already");
+            }
+            if (!need || (barrier.handle == 0 && need->transitions())) {
+                continue;
+            }
+            if (barrier.transitions() && barrier.old_layout != need->old_layout) {
+                const bool loses = barrier.old_layout == VK_IMAGE_LAYOUT_UNDEFINED;
+                return finding(loses ? Fault::lost_contents : Fault::needless_transition,
+                               "the old layout should be " + print(need->old_layout));
+            }
+            needed = needed || !served_by_another(barrier, cell);
+            allowed.src_stages |= need->src_stages;
+            allowed.src_accesses |= need->src_accesses;
+            allowed.dst_stages |= need->dst_stages;
+            allowed.dst_accesses |= need->dst_accesses;
+        }
+        if (!needed) {
+            return finding(Fault::needless_barrier, "nothing in it needs a barrier");
+        }
+        if (!within(barrier, allowed)) {
+            allowed.handle = barrier.handle;
+            return finding(Fault::needless_bit, "it needs no more than " + print(allowed));
+        }
+        return std::nullopt;
+    }
+
+private:
+    [[nodiscard]] std::vector<CellId> covered(const Barrier& barrier) const {
+        std::vector<CellId> cells;
+        if (barrier.handle == 0) {
+            std::ranges::transform(uses_, std::back_inserter(cells), [](const auto& use) { return use.first; });
+            return cells;
+        }
+        for (const std::size_t cell : ledger_.resource(barrier.handle).cells(barrier.range)) {
+            cells.emplace_back(barrier.handle, cell);
+        }
+        return cells;
+    }
+
+    // A global barrier doesn't count: a resource's own barrier stands on its own.
+    [[nodiscard]] bool served_by_another(const Barrier& barrier, CellId cell) const {
+        return !barrier.transitions() && std::ranges::any_of(call_.barriers, [&](const Barrier& other) {
+            return &other != &barrier && other.handle == barrier.handle && within(barrier, other) &&
+                   std::ranges::binary_search(covered(other), cell);
+        });
+    }
+
+    const Ledger& ledger_;
+    const Call& call_;
+    Uses uses_;
+};
+
+}  // namespace
+
+Findings check_minimality(const Trace& trace) {
+    Ledger ledger{trace.device};
+    for (std::size_t i = 0; i < trace.commands.size(); ++i) {
+        ledger.note(trace.commands[i]);
+        const auto* call = std::get_if<Call>(&trace.commands[i]);
+        if (call == nullptr) {
+            continue;
+        }
+        const auto* step = i + 1 < trace.commands.size() ? std::get_if<Step>(&trace.commands[i + 1]) : nullptr;
+        const CallJudge judge{ledger, *call, step == nullptr ? Step{} : *step};
+        for (const Barrier& barrier : call->barriers) {
+            if (std::optional<Finding> finding = judge.judge(barrier, i)) {
+                return {*finding};
+            }
+        }
+    }
+    return check_merging(trace);
+}
+
+Findings check_merging(const Trace& trace) {
+    std::map<Handle, Resource> resources;
+    for (std::size_t i = 0; i < trace.commands.size(); ++i) {
+        if (const auto* created = std::get_if<Resource>(&trace.commands[i])) {
+            resources[created->handle] = *created;
+        }
+        const auto* call = std::get_if<Call>(&trace.commands[i]);
+        for (std::size_t b = 0; call != nullptr && b < call->barriers.size(); ++b) {
+            for (std::size_t a = 0; a < b; ++a) {
+                const Barrier& one = call->barriers[a];
+                const Barrier& other = call->barriers[b];
+                // An acquire must repeat the range of its release, which may have been made at another time.
+                const bool acquires = one.transfers() && one.dst_family == trace.device.queues.at(call->queue).family;
+                if (same_but_for_range(one, other) && !acquires &&
+                    (one.handle == 0 || form_one_range(resources.at(one.handle), one.range, other.range))) {
+                    return {{Fault::mergeable, i, print(one) + " and " + print(other) + " could be one"}};
+                }
+            }
+        }
+    }
+    return {};
+}
+
+Findings check_barriers_needed(const Trace& trace) {
+    Trace without = trace;
+    for (std::size_t i = 0; i < trace.commands.size(); ++i) {
+        auto* call = std::get_if<Call>(&without.commands[i]);
+        for (std::size_t entry = 0; call != nullptr && entry < call->barriers.size(); ++entry) {
+            const Barrier barrier = call->barriers[entry];
+            // Whether these are needed is a matter of state, and a release may lawfully never be acquired.
+            if (barrier.transitions() || barrier.transfers()) {
+                continue;
+            }
+            const auto place = call->barriers.erase(call->barriers.begin() + static_cast<std::ptrdiff_t>(entry));
+            if (check_safety(without).empty()) {
+                return {{Fault::needless_barrier, i, print(barrier) + ": the trace is correct without it"}};
+            }
+            call->barriers.insert(place, barrier);
+        }
+    }
+    return {};
+}
+
+Findings check_waits_needed(const Trace& trace) {
+    Trace weaker = trace;
+    for (std::size_t i = 0; i < trace.commands.size(); ++i) {
+        if (auto* wait = std::get_if<Wait>(&weaker.commands[i])) {
+            // If any earlier value will do, this one will. Value 0 waits for nothing.
+            wait->value -= wait->value == 0 ? 0 : 1;
+            if (check_safety(weaker).empty()) {
+                return {{Fault::needless_wait, i, "the trace is correct with an earlier value, or without this wait"}};
+            }
+            weaker.commands[i] = trace.commands[i];
+        }
+    }
+    return {};
+}
+
+}  // namespace model

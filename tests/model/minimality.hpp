@@ -1,0 +1,21 @@
+// Is anything in a correct trace needless?
+#pragma once
+
+#include "model/trace.hpp"
+
+namespace model {
+
+/// For a trace on one queue in which each call stands right before its step. Every barrier must be one that the
+/// design's table asks for: no more bits, no more transitions, nothing outside the step, and no two that could be one.
+Findings check_minimality(const Trace& trace);
+
+/// For any trace: no two barriers of a call could be one.
+Findings check_merging(const Trace& trace);
+
+/// For any trace: without any one barrier, `check_safety` objects.
+Findings check_barriers_needed(const Trace& trace);
+
+/// For any trace: without any one semaphore wait, or with an earlier value in it, `check_safety` objects.
+Findings check_waits_needed(const Trace& trace);
+
+}  // namespace model

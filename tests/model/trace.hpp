@@ -1,0 +1,204 @@
+// A trace is all that a program does to its resources, in plain Vulkan terms and in submission order.
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "model/masks.hpp"
+
+namespace model {
+
+using Handle = std::uint64_t;  ///< The value of a VkImage or VkBuffer. One value names one resource at a time.
+
+constexpr std::size_t max_queues = 4;
+
+/// Subresources of an image, or bytes of a buffer. By default, all of them.
+struct Range {
+    VkImageSubresourceRange image{0, 0, VK_REMAINING_MIP_LEVELS, 0, VK_REMAINING_ARRAY_LAYERS};  ///< Aspect 0: all.
+    VkDeviceSize offset = 0;
+    VkDeviceSize size = VK_WHOLE_SIZE;
+};
+
+/// A resource comes to life. It consists of cells: its bytes, or its subresources.
+struct Resource {
+    Handle handle = 0;
+    VkDeviceSize bytes = 0;          ///< Zero for an image.
+    VkImageAspectFlags aspects = 0;  ///< COLOR for a multi-planar image, unless it is disjoint.
+    std::uint32_t mips = 1;
+    std::uint32_t layers = 1;
+    VkImageUsageFlags usage = ~0U;
+    VkImageLayout layout = VK_IMAGE_LAYOUT_UNDEFINED;
+    bool concurrent = false;
+
+    [[nodiscard]] bool is_image() const { return bytes == 0; }
+    [[nodiscard]] std::size_t cell_count() const;
+    [[nodiscard]] VkImageAspectFlags aspect_of(std::size_t cell) const;
+    [[nodiscard]] bool holds(const Range& range) const;
+    /// Ascending. The range must lie in the resource.
+    [[nodiscard]] std::vector<std::size_t> cells(const Range& range) const;
+    [[nodiscard]] Range range_of(std::size_t cell) const;
+};
+
+/// Every access in every stage that can perform it. In the HOST stage, it follows a wait for the submission.
+struct Access {
+    Handle handle = 0;
+    Stages stages = 0;
+    Accesses accesses = 0;
+    VkImageLayout layout = VK_IMAGE_LAYOUT_UNDEFINED;
+    Range range{};
+    bool discard = false;    ///< It doesn't need the old contents.
+    bool unordered = false;  ///< It needs no order with the unordered accesses just before it.
+};
+
+/// One entry of a barrier call. Without a handle it is a global barrier.
+struct Barrier {
+    Handle handle = 0;
+    Stages src_stages = 0;
+    Accesses src_accesses = 0;
+    Stages dst_stages = 0;
+    Accesses dst_accesses = 0;
+    VkImageLayout old_layout = VK_IMAGE_LAYOUT_UNDEFINED;
+    VkImageLayout new_layout = VK_IMAGE_LAYOUT_UNDEFINED;
+    Range range{};
+    std::uint32_t src_family = VK_QUEUE_FAMILY_IGNORED;
+    std::uint32_t dst_family = VK_QUEUE_FAMILY_IGNORED;
+
+    [[nodiscard]] bool transitions() const { return old_layout != new_layout; }
+    [[nodiscard]] bool transfers() const { return src_family != dst_family; }
+};
+
+bool operator==(const Range& a, const Range& b);
+bool operator==(const Barrier& a, const Barrier& b);
+bool same_but_for_range(const Barrier& a, const Barrier& b);
+
+std::vector<Barrier> barriers_of(const VkDependencyInfo& info);
+
+/// Work whose accesses run in no order. Races among them are the program's own affair.
+struct Step {
+    std::vector<Access> accesses;
+    std::size_t queue = 0;
+};
+
+/// vkCmdPipelineBarrier2
+struct Call {
+    std::vector<Barrier> barriers;
+    std::size_t queue = 0;
+};
+
+/// Work outside the trace synchronized with all that came before, and then made this access.
+struct Outside {
+    Access access;
+    std::size_t queue = 0;
+    std::uint32_t owner = VK_QUEUE_FAMILY_IGNORED;  ///< An external family that released the range, if any.
+};
+
+/// A submission ends, and signals its queue's timeline.
+struct Signal {
+    std::size_t queue = 0;
+    std::uint64_t value = 0;
+    Stages stages = stage::all_commands;
+};
+
+/// A submission starts with a wait for a timeline.
+struct Wait {
+    std::size_t queue = 0;
+    std::size_t timeline = 0;
+    std::uint64_t value = 0;
+    Stages stages = stage::all_commands;
+};
+
+struct HostWait {
+    std::size_t timeline = 0;
+    std::uint64_t value = 0;
+};
+
+/// The host overwrites or destroys a range now, so the device must be done with it.
+struct HostReuse {
+    Handle handle = 0;
+    Range range{};
+};
+
+/// A submission starts with a wait for a swapchain image's acquire semaphore.
+struct AcquireImage {
+    Handle handle = 0;
+    Stages stages = 0;
+    std::size_t queue = 0;
+};
+
+/// Presents behind the latest signal of the queue.
+struct Present {
+    Handle handle = 0;
+    std::size_t queue = 0;
+};
+
+/// From here on, the memory of `from` belongs to `to`.
+struct Alias {
+    Handle from = 0;
+    Handle to = 0;
+};
+
+struct SetEvent {
+    std::uint64_t event = 0;
+    std::vector<Barrier> barriers;
+    std::size_t queue = 0;
+};
+
+struct WaitEvent {
+    std::uint64_t event = 0;
+    std::vector<Barrier> barriers;
+    std::size_t queue = 0;
+};
+
+struct ResetEvent {
+    std::uint64_t event = 0;
+    Stages stages = 0;
+    std::size_t queue = 0;
+};
+
+using Command = std::variant<Resource, Step, Call, Outside, Signal, Wait, HostWait, HostReuse, AcquireImage, Present,
+                             Alias, SetEvent, WaitEvent, ResetEvent>;
+
+struct Queue {
+    std::uint32_t family = 0;
+    VkQueueFlags flags = every_queue_flag;
+};
+
+struct Device {
+    std::vector<Queue> queues{Queue{}};
+    bool separate_depth_stencil_layouts = false;
+    bool separate_depth_stencil_access = false;  ///< An attachment write to one aspect leaves the other alone.
+};
+
+struct Trace {
+    Device device;
+    std::vector<Command> commands;
+};
+
+enum class Fault {
+    hazard,
+    wrong_layout,
+    lost_contents,
+    invalid_barrier,
+    ownership,
+    semaphore,
+    event,
+    needless_barrier,
+    needless_bit,
+    needless_transition,
+    outside_step,
+    mergeable,
+    needless_wait,
+};
+
+struct Finding {
+    Fault fault;
+    std::size_t command;  ///< Its index in the trace.
+    std::string text;
+};
+
+using Findings = std::vector<Finding>;
+
+}  // namespace model
