@@ -1,5 +1,17 @@
 find_package(Catch2 REQUIRED)
 
+option(SLUICE_TEST_AMALGAMATED "Build the tests with the single header in place of <sluice/sluice.hpp>" OFF)
+if(SLUICE_TEST_AMALGAMATED)
+    file(GLOB_RECURSE headers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/include/*)
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${headers})
+    execute_process(COMMAND ${CMAKE_COMMAND} -DOUTPUT=${PROJECT_BINARY_DIR}/amalgamated/sluice/sluice.hpp
+                            -P ${PROJECT_SOURCE_DIR}/cmake/amalgamate.cmake COMMAND_ERROR_IS_FATAL ANY)
+    include_directories(BEFORE ${PROJECT_BINARY_DIR}/amalgamated)
+endif()
+
+find_path(SLUICE_DIRECTX_DIR directx/d3d12.h REQUIRED)
+set(directx_include_dirs ${SLUICE_DIRECTX_DIR} ${SLUICE_DIRECTX_DIR}/wsl/stubs)
+
 # Gives a test `#include "support/catch.hpp"`, the library, and a main.
 add_library(sluice_catch STATIC support/catch_main.cpp)
 target_include_directories(sluice_catch PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
@@ -15,6 +27,7 @@ function(sluice_add_test name)
 endfunction()
 
 file(GLOB model_sources CONFIGURE_DEPENDS model/*.cpp)
+list(FILTER model_sources EXCLUDE REGEX "_test\\.cpp$")
 if(model_sources)
     add_library(sluice_model STATIC ${model_sources})
     target_include_directories(sluice_model PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
@@ -26,10 +39,21 @@ if(unit_sources)
     sluice_add_test(unit ${unit_sources})
 endif()
 
-file(GLOB property_sources CONFIGURE_DEPENDS property/*.cpp)
+file(GLOB property_sources CONFIGURE_DEPENDS model/*_test.cpp property/*.cpp)
 if(property_sources)
     sluice_add_test(property ${property_sources})
     target_link_libraries(sluice_property_tests PRIVATE sluice_model)
 endif()
+
+# For ThreadSanitizer: only the files with tests tagged [threads], and the files with no tests, which are helpers.
+add_executable(sluice_threads_tests EXCLUDE_FROM_ALL support/catch_main.cpp)
+set_target_properties(sluice_threads_tests PROPERTIES UNITY_BUILD OFF EXPORT_COMPILE_COMMANDS OFF)
+target_link_libraries(sluice_threads_tests PRIVATE sluice_catch $<TARGET_NAME_IF_EXISTS:sluice_model>)
+foreach(source IN LISTS unit_sources property_sources)
+    file(READ ${source} text)
+    if(text MATCHES "\\[threads\\]" OR NOT text MATCHES TEST_CASE)
+        target_sources(sluice_threads_tests PRIVATE ${source})
+    endif()
+endforeach()
 
 sluice_add_subdirectories(benchmarks device docs fuzz package portability)
