@@ -8,6 +8,8 @@ build_root=${SLUICE_BUILD_DIR:-$root/build}
 # shellcheck disable=SC2034
 sample_packages=(g++ cmake ninja-build libvulkan-dev libvulkan-volk-dev libfmt-dev zlib1g-dev glslang-tools
     mesa-vulkan-drivers)
+# shellcheck disable=SC2034
+ctest=(ctest --output-on-failure --no-tests=error --parallel "$(getconf _NPROCESSORS_ONLN)")
 
 fail() {
     echo "error: $*" >&2
@@ -33,7 +35,7 @@ provides() {
     ninja-build) has_program ninja ;;
     glslang-tools) has_program glslangValidator ;;
     xvfb) has_program xvfb-run ;;
-    chromium | cmake | git | pkg-config | xauth) has_program "$1" ;;
+    chromium | clang-format | clang-tidy | cmake | git | jq | pkg-config | shellcheck | xauth) has_program "$1" ;;
     catch2) has_header catch2/catch.hpp || has_header catch2/catch_all.hpp ;;
     directx-headers-dev) has_header directx/d3d12.h ;;
     libbenchmark-dev) has_header benchmark/benchmark.h ;;
