@@ -17,10 +17,7 @@ using sluice::d3d12::image_usage;
 using sluice::d3d12::to_states;
 
 constexpr VkFlags any_flags = ~0U;
-constexpr VkPipelineStageFlags2 vertex_fragment_compute = VK_PIPELINE_STAGE_2_VERTEX_SHADER_BIT |
-                                                          VK_PIPELINE_STAGE_2_FRAGMENT_SHADER_BIT |
-                                                          VK_PIPELINE_STAGE_2_COMPUTE_SHADER_BIT;
-constexpr sluice::d3d12::Options three_shaders{.shaders = vertex_fragment_compute};
+constexpr sluice::d3d12::Options three_shaders{.shaders = Shader::vertex | Shader::fragment | Shader::compute};
 
 void check_equal(const std::optional<Usage>& actual, Usage expected) {
     REQUIRE(actual);

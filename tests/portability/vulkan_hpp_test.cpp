@@ -58,3 +58,13 @@ TEST_CASE("Vulkan-Hpp's structs describe images, ranges and rendering") {
     plan.commit();
     CHECK(tracker.layout(image) == VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL);
 }
+
+TEST_CASE("Vulkan-Hpp's flags and layouts make a usage") {
+    CHECK(sluice::Usage{vk::PipelineStageFlagBits2::eCopy, vk::AccessFlagBits2::eTransferWrite,
+                        vk::ImageLayout::eTransferDstOptimal} == sluice::usage::copy_dst);
+    CHECK(sluice::Usage{vk::PipelineStageFlagBits2::eCopy | vk::PipelineStageFlagBits2::eBlit,
+                        vk::AccessFlagBits2::eTransferRead}
+              .in_layout(vk::ImageLayout::eTransferSrcOptimal) == (sluice::usage::copy_src | sluice::usage::blit_src));
+    CHECK(sluice::to_shader(vk::ShaderStageFlagBits::eAllGraphics,
+                            sluice::Shader::fragment | sluice::Shader::compute) == sluice::Shader::fragment);
+}
