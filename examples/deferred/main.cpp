@@ -1,0 +1,92 @@
+// Renders the frames of renderer/frame.cpp, prints the barriers that sluice made for them, and writes the picture.
+#include <fmt/core.h>
+
+#include <deque>
+
+#include "common/png.hpp"
+#include "common/sample.hpp"
+#include "common/tally.hpp"
+#include "deferred/renderer/renderer.hpp"
+
+namespace {
+
+using sample::Pass;
+
+struct Settings {
+    std::string out = "deferred.png";
+    VkExtent2D extent{1100, 480};
+    uint32_t frames = 8;
+    bool plan = false;
+};
+
+struct Rendered {
+    sample::Tally tally;
+    std::vector<std::byte> picture;
+};
+
+Rendered render(const sample::Device& device, const deferred::Assets& assets, const Settings& settings, bool planned) {
+    sluice::Tracker tracker{{.cmd_pipeline_barrier2 = vkCmdPipelineBarrier2}};
+    deferred::Renderer renderer{device, tracker, assets, settings.extent};
+    std::deque<sample::Commands> in_flight;
+    sample::Tally tally;
+
+    const auto submit = [&](const std::string& title, const std::vector<Pass>& passes, bool worth_printing) {
+        const bool print = worth_printing && planned == settings.plan;
+        if (print) fmt::print("\n== {} ==\n", title);
+        const auto report = [&](const Pass& pass, const sluice::Batch& batch) {
+            tally.add(batch);
+            if (print) sample::print_batch(pass.name, batch, device);
+        };
+
+        sample::Commands& cmd = in_flight.emplace_back(device);
+        if (planned) {
+            sluice::Plan plan{tracker};
+            sample::declare(plan, passes);
+            const std::span<const sluice::Batch> batches = sample::run(plan, passes, cmd);
+            for (size_t i = 0; i < passes.size(); ++i) report(passes[i], batches[i]);
+        } else {
+            for (const Pass& pass : passes) report(pass, pass.run(tracker, cmd));
+        }
+        cmd.submit();
+    };
+
+    submit("loading", renderer.load(), true);
+    for (uint32_t frame = 1; frame <= settings.frames; ++frame) {
+        submit(fmt::format("frame {} of {}", frame, settings.frames), renderer.frame(frame - 1),
+               frame == settings.frames);
+    }
+    submit("reading back", renderer.read_back(), true);
+    sample::check(vkDeviceWaitIdle(device));
+    return {tally, {renderer.picture().begin(), renderer.picture().end()}};
+}
+
+void run_deferred(sample::Validation& validation, const Settings& settings) {
+    const sample::Device device{validation};
+    fmt::print("device: {}\n", device.properties.deviceName);
+    const deferred::Assets assets{device};
+
+    const Rendered stepwise = render(device, assets, settings, false);
+    const Rendered planned = settings.plan ? render(device, assets, settings, true) : Rendered{};
+    fmt::print("\nstep by step: {} barrier calls, {} barriers\n", stepwise.tally.calls, stepwise.tally.barriers);
+    if (settings.plan) {
+        fmt::print("with a plan:  {} barrier calls, {} barriers\n", planned.tally.calls, planned.tally.barriers);
+        if (planned.picture != stepwise.picture) throw std::runtime_error("the plan gave another picture");
+        fmt::print("the two pictures are identical\n");
+    }
+    sample::write_png(settings.out, settings.extent, stepwise.picture);
+    fmt::print("wrote {}\n", settings.out);
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+    Settings settings;
+    constexpr uint32_t least = deferred::Renderer::least_size;
+    return sample::run(argc, argv,
+                       {{"--out", sample::OutputFile{&settings.out}, "the PNG to write"},
+                        {"--width", sample::Number{&settings.extent.width, least, 4096}, "in pixels"},
+                        {"--height", sample::Number{&settings.extent.height, least, 4096}, "in pixels"},
+                        {"--frames", sample::Number{&settings.frames, 1, 256}, "how many frames to average"},
+                        {"--plan", &settings.plan, "render again through a Plan, and compare"}},
+                       [&](sample::Validation& validation) { run_deferred(validation, settings); });
+}
