@@ -1,0 +1,295 @@
+// The state of every range of every resource, and the demands of the open step.
+//
+// A resource in one state keeps it in its slot. A split one has a run map. Its keys are bytes or layers while every
+// use spans all mips and planes; after the first that doesn't, each mip of each plane is a row of layers.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+#include "id.hpp"
+#include "machine.hpp"
+#include "paged.hpp"
+#include "run_map.hpp"
+#include "shape.hpp"
+
+namespace sluice::detail {
+
+struct Cell {
+    StateId state = 0;
+    DemandId pending = 0;
+    // Timeline values: of the last write, and of the last read on the state's `last_reader`.
+    std::uint64_t written = 0, read = 0;
+
+    friend bool operator==(const Cell&, const Cell&) = default;
+};
+
+struct Slot {
+    RawId id = generation_step - 1;  // No id has this index.
+    std::uint64_t step = 0;          // The last one that used it.
+    // A demand on the whole resource that is known to change nothing. Repeating it only sets `step`.
+    DemandId settled = 0;
+    bool guarded = false;  // Its state may refuse a use.
+    bool watched = false;  // It is in a set.
+    bool has_rows = false;
+    bool used_once = false;  // If split: the step's only use is `cell.pending`.
+    Shape shape;
+    RunMaps<Cell>::Node* runs = nullptr;
+    Cell cell;  // If split, only `pending` counts: the step's latest demand on the whole resource.
+};
+
+// Part of a resource that may be removed while this is kept.
+struct Region {
+    Slot* slot = nullptr;
+    RawId id = 0;
+    Box box;
+
+    bool exists() const { return slot->id == id; }
+};
+
+// Calls `visit(box)` for the boxes that make up the keys [begin, end).
+template <class Visit>
+SLUICE_DETAIL_HOT void for_each_box(const Slot& slot, RunKey begin, RunKey end, Visit visit) {
+    const Traits traits = slot.shape.traits;
+    if (!slot.has_rows) return visit(Box{begin, end, 0, traits.mips, traits.all_planes()});
+    const auto layers = static_cast<std::uint32_t>(slot.shape.length);
+    while (begin < end) {
+        const std::uint32_t row = static_cast<std::uint32_t>(begin) / layers;
+        const std::uint32_t layer = static_cast<std::uint32_t>(begin) % layers;
+        const std::uint32_t plane = std::uint32_t{row >= traits.mips} + std::uint32_t{row >= 2U * traits.mips};
+        const std::uint32_t mip = row - plane * traits.mips;
+        const auto left = static_cast<std::uint32_t>(end - begin);
+        const std::uint32_t width = left < layers - layer ? left : layers - layer;
+        std::uint32_t mips = 1;
+        if (width == layers && left > layers)
+            mips = left / layers < traits.mips - mip ? left / layers : traits.mips - mip;
+        visit(Box{layer, layer + width, static_cast<std::uint8_t>(mip), static_cast<std::uint8_t>(mip + mips),
+                  static_cast<std::uint8_t>(1U << plane)});
+        begin += RunKey{width} * mips;
+    }
+}
+
+class Ledger {
+public:
+    SLUICE_DETAIL_HOT Slot* find(RawId id) const {
+        Slot* slot = slots_.find(index_of(id));
+        return slot && slot->id == id ? slot : nullptr;
+    }
+
+    // Where the id's slot is, whoever holds it now.
+    Slot& place_of(RawId id) { return slots_[index_of(id)]; }
+
+    Slot& open(RawId id, const Shape& shape, StateId state) {
+        Slot& slot = place_of(id);
+        close(slot);
+        slot.id = id;
+        slot.shape = shape;
+        slot.cell.state = state;
+        return slot;
+    }
+
+    void close(Slot& slot) {
+        if (slot.runs) runs_.destroy(slot.runs);
+        slot = {};
+    }
+
+    // Puts the whole resource into one state.
+    void fill(Slot& slot, const Cell& cell) {
+        if (slot.runs) runs_.destroy(std::exchange(slot.runs, nullptr));
+        slot.has_rows = false;
+        slot.settled = 0;
+        slot.cell = cell;
+    }
+
+    std::uint64_t step() const { return step_; }
+    bool in_step(const Slot& slot) const { return slot.step == step_; }
+    // Ends a step that has only settled uses.
+    void skip_step() { ++step_; }
+    std::size_t leaves_in_use() const { return runs_.leaves_in_use(); }
+
+    // Calls `visit(cell, begin, end)` for the cells of a box until it returns false.
+    template <class Visit>
+    SLUICE_DETAIL_HOT static bool all_of(const Slot& slot, const Box& box, Visit visit) {
+        if (!slot.runs) return visit(slot.cell, box.begin, box.end);
+        bool all = true;
+        for_each_interval(slot, box, [&](RunKey first, RunKey last) {
+            all = all && RunMaps<Cell>::all_of(slot.runs, first, last, [&](RunKey begin, RunKey end, const Cell& cell) {
+                      return visit(cell, begin, end);
+                  });
+        });
+        return all;
+    }
+
+    template <class Visit>
+    static void for_each(const Slot& slot, const Box& box, Visit visit) {
+        all_of(slot, box, [&](const Cell& cell, RunKey begin, RunKey end) {
+            visit(cell, begin, end);
+            return true;
+        });
+    }
+
+    // Calls `change(cell, begin, end)` for cells that make up exactly the box.
+    template <class Change>
+    SLUICE_DETAIL_HOT void update(Slot& slot, const Box& box, Change change) {
+        slot.settled = 0;
+        if (!slot.runs && slot.shape.is_whole(box)) {
+            change(slot.cell, box.begin, box.end);
+            return;
+        }
+        if (!slot.runs) split(slot);
+        if (!slot.has_rows && !slot.shape.spans_rows(box)) make_rows(slot);
+
+        const Traits traits = slot.shape.traits;
+        const RunKey limit = slot.has_rows ? slot.shape.length * traits.mips * traits.planes : slot.shape.length;
+        for_each_interval(slot, box, [&](RunKey first, RunKey last) {
+            runs_.update(slot.runs, first, last, limit,
+                         [&](RunKey begin, RunKey end, Cell& cell) { change(cell, begin, end); });
+        });
+        if (const Cell* only = RunMaps<Cell>::only_value(slot.runs); only && !only->pending) fill(slot, Cell{*only});
+    }
+
+    // The usual case of `declare`: the step's first use of a resource in one state, as a whole.
+    SLUICE_DETAIL_HOT bool declare_first(Slot& slot, DemandId demand) {
+        if (in_step(slot) || slot.runs) return false;
+        slot.step = step_;
+        slot.settled = 0;
+        slot.cell.pending = demand;
+        whole_.push_back(&slot);
+        return true;
+    }
+
+    // Makes the cells show the step's use of a settled resource.
+    SLUICE_DETAIL_HOT void unsettle(Slot& slot, Machine& machine) {
+        if (slot.settled && in_step(slot)) [[unlikely]]
+            redeclare(slot, machine);
+    }
+
+    // The demand that `demand` can't merge with, or 0. The slot must not be settled in this step.
+    SLUICE_DETAIL_HOT DemandId obstacle(const Slot& slot, const Box& box, DemandId demand, Machine& machine) const {
+        DemandId found = 0;
+        if (in_step(slot) && !repeats(slot, demand))
+            all_of(slot, box, [&](const Cell& cell, RunKey, RunKey) {
+                if (!machine.merged(cell.pending, demand)) found = cell.pending;
+                return !found;
+            });
+        return found;
+    }
+
+    // Adds a demand to the step. It must have no obstacle.
+    SLUICE_DETAIL_HOT void declare(Slot& slot, const Box& box, DemandId demand, Machine& machine) {
+        const bool whole = slot.shape.is_whole(box);
+        if (repeats(slot, demand) || (whole && declare_first(slot, demand))) return;
+        const bool first = !in_step(slot);
+        slot.step = step_;
+        update(slot, box, [&](Cell& cell, RunKey, RunKey) { cell.pending = machine.merged(cell.pending, demand); });
+        if (!slot.runs) return;
+        parts_.push_back({&slot, slot.id, box});
+        slot.used_once = first;
+        if (whole) slot.cell.pending = demand;
+    }
+
+    // Calls `visit(slot, box)` for what the step has declared, settled resources aside. Boxes may overlap.
+    template <class Visit>
+    void for_each_declared(Visit visit) const {
+        for (Slot* slot : whole_)
+            if (!slot->runs && slot->cell.pending) visit(*slot, slot->shape.whole());
+        for (const Region& part : parts_)
+            if (part.exists()) visit(*part.slot, part.box);
+    }
+
+    // Ends the step. `meet(slot, cell, demand, begin, end)` gets each demand once, and says whether it settles.
+    template <class Meet>
+    SLUICE_DETAIL_HOT void drain(Meet meet) {
+        for (Slot* slot : whole_) {
+            if (slot->runs || !slot->cell.pending) continue;
+            const DemandId demand = std::exchange(slot->cell.pending, 0);
+            if (meet(*slot, slot->cell, demand, RunKey{0}, slot->shape.length)) slot->settled = demand;
+        }
+        whole_.clear();
+        if (!parts_.empty()) drain_parts(meet);
+        ++step_;
+    }
+
+    template <class Visit>
+    void for_each_state(Visit visit) {
+        slots_.for_each([&](Slot& slot) {
+            if (slot.runs)
+                RunMaps<Cell>::for_each(slot.runs, [&](Cell& cell) { visit(cell.state); });
+            else
+                visit(slot.cell.state);
+        });
+    }
+
+private:
+    template <class Visit>
+    SLUICE_DETAIL_HOT static void for_each_interval(const Slot& slot, const Box& box, Visit visit) {
+        // The loops run once for a slot without rows. One call site keeps `visit` inline.
+        const RunKey layers = slot.shape.length;
+        const bool all_layers = box.end - box.begin == layers;
+        const unsigned planes = slot.has_rows ? box.planes : 1U;
+        const unsigned first_mip = slot.has_rows ? box.mip_begin : 0U, end_mip = slot.has_rows ? box.mip_end : 1U;
+        const unsigned mips_at_once = all_layers ? end_mip - first_mip : 1U;
+        for (unsigned plane = 0; planes >> plane; ++plane) {
+            if (!(planes >> plane & 1U)) continue;
+            for (unsigned mip = first_mip; mip < end_mip; mip += mips_at_once) {
+                const RunKey row = RunKey{plane} * slot.shape.traits.mips + mip;
+                visit(row * layers + box.begin, (row + mips_at_once - 1) * layers + box.end);
+            }
+        }
+    }
+
+    // The whole resource already has this demand.
+    bool repeats(const Slot& slot, DemandId demand) const { return slot.cell.pending == demand; }
+
+    SLUICE_DETAIL_APART void redeclare(Slot& slot, Machine& machine) {
+        slot.step = 0;
+        declare(slot, slot.shape.whole(), std::exchange(slot.settled, 0), machine);
+    }
+
+    SLUICE_DETAIL_APART void split(Slot& slot) {
+        slot.runs = runs_.create(slot.cell);
+        slot.used_once = false;
+        if (slot.cell.pending) parts_.push_back({&slot, slot.id, slot.shape.whole()});
+    }
+
+    SLUICE_DETAIL_APART void make_rows(Slot& slot) {
+        if (!RunMaps<Cell>::only_value(slot.runs)) {
+            const RunKey layers = slot.shape.length;
+            const RunKey limit = layers * slot.shape.traits.mips * slot.shape.traits.planes;
+            RunMaps<Cell>::Node* one_row = std::exchange(slot.runs, runs_.create({}));
+            for (RunKey row = 0; row < limit; row += layers)
+                RunMaps<Cell>::all_of(one_row, 0, layers, [&](RunKey begin, RunKey end, const Cell& cell) {
+                    runs_.update(slot.runs, row + begin, row + end, limit,
+                                 [&](RunKey, RunKey, Cell& copy) { copy = cell; });
+                    return true;
+                });
+            runs_.destroy(one_row);
+        }
+        slot.has_rows = true;
+    }
+
+    template <class Meet>
+    SLUICE_DETAIL_APART void drain_parts(Meet& meet) {
+        for (const Region& part : parts_) {
+            Slot& slot = *part.slot;
+            if (!part.exists() || !slot.runs) continue;
+            const DemandId on_whole = std::exchange(slot.cell.pending, 0);
+            bool settles = slot.used_once;
+            update(slot, part.box, [&](Cell& cell, RunKey begin, RunKey end) {
+                if (cell.pending) settles &= meet(slot, cell, std::exchange(cell.pending, 0), begin, end);
+            });
+            if (settles) slot.settled = on_whole;
+        }
+        parts_.clear();
+    }
+
+    Paged<Slot> slots_;
+    std::uint64_t step_ = 1;
+    std::vector<Slot*> whole_;   // Declared while in one state.
+    std::vector<Region> parts_;  // Declared while split.
+    RunMaps<Cell> runs_;
+};
+
+}  // namespace sluice::detail

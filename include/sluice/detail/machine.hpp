@@ -1,0 +1,173 @@
+// The hazard rule as a state machine that is built as it runs.
+//
+// A frame has tens of thousands of uses but few distinct situations. So states, demands and barriers are numbered, the
+// rule runs once for each pair of state and demand, and after that a use is a table look-up.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "demand.hpp"
+#include "entry.hpp"
+#include "hazard.hpp"
+#include "tables.hpp"
+
+namespace sluice::detail {
+
+// A decision, by number.
+struct Edge {
+    StateId next = 0;
+    BarrierId barrier = 0;
+    Waits waits;
+    bool writes = false;
+    bool reads = false;
+    bool settles = false;  // The same demand again would change nothing.
+    Result refusal = Result::ok;
+};
+
+class Machine {
+public:
+    Machine() {
+        families_[external_owner] = VK_QUEUE_FAMILY_EXTERNAL;
+        families_[foreign_owner] = VK_QUEUE_FAMILY_FOREIGN_EXT;
+    }
+
+    // References into the machine last until it learns something new.
+    const State& state(StateId id) const { return states_[id]; }
+    const Demand& demand(DemandId id) const { return demands_[id]; }
+    const Barrier& barrier(BarrierId id) const { return barriers_[id]; }
+
+    StateId intern(const State& state) { return states_.intern(state); }
+    BarrierId intern(const Barrier& barrier) { return barriers_.intern(barrier); }
+    DemandId intern(Demand demand) {
+        demand.given = true;
+        return demands_.intern(demand);
+    }
+
+    void set_family(QueueIndex queue, std::uint32_t family) { families_[queue] = family; }
+
+    SLUICE_DETAIL_HOT const Edge& edge(StateId from, DemandId demand, QueueIndex queue) {
+        const Key key{from, demand << 4 | queue};
+        const Edge* known = edges_.find(key);
+        return known ? *known : learn(key, demand, queue);
+    }
+
+    // Returns 0 if the two can't be in one step.
+    DemandId merged(DemandId a, DemandId b) {
+        if (!a || a == b) return b;
+        if (const DemandId* known = merges_.find({a, b})) return *known;
+        return merges_.insert({a, b}, can_merge(demand(a), demand(b)) ? intern(merge(demand(a), demand(b))) : 0);
+    }
+
+    // The demand, with later ones that its barrier should serve too.
+    DemandId with_ahead(DemandId own, DemandId ahead) {
+        if (!ahead || ahead == own) return own;
+        if (const DemandId* known = lookaheads_.find({own, ahead})) return *known;
+        Demand both = demand(own);
+        both.ahead = ahead;
+        return lookaheads_.insert({own, ahead}, intern(both));
+    }
+
+    StateId retired(StateId from, bool write, QueueMask readers) {
+        const Key key{from, write ? readers + 256U : readers};
+        const StateId* known = retirements_.find(key);
+        return known ? *known : retirements_.insert(key, intern(retire(state(from), write, readers)));
+    }
+
+    // Changes whenever states and barriers are numbered anew.
+    std::uint32_t generation() const { return generation_; }
+
+    bool is_crowded() const { return crowded_; }
+
+    // Forgets the states that no range is in. `for_each_id(visit)` must pass every StateId in use to `visit`.
+    template <class ForEachId>
+    SLUICE_DETAIL_COLD void forget_unused(ForEachId for_each_id) {
+        const Interner<State> old = states_;
+        states_.clear();
+        barriers_.clear();
+        edges_.clear();
+        retirements_.clear();
+        std::vector<StateId> renumbered(old.size());
+        std::size_t ranges = 0;
+        for_each_id([&](StateId& id) {
+            if (!renumbered[id]) renumbered[id] = intern(old[id]);
+            id = renumbered[id];
+            ++ranges;
+        });
+        edge_limit_ = least_edge_limit + 4 * states_.size() + ranges / 8;
+        crowded_ = false;
+        ++generation_;
+    }
+
+private:
+    static constexpr std::size_t least_edge_limit = 30'000;
+
+    struct Key {
+        std::uint64_t word = 0;
+
+        Key() = default;
+        Key(std::uint32_t a, std::uint32_t b) : word(std::uint64_t{b} << 32 | a) {}
+        std::uint64_t hash() const { return word * golden_ratio; }
+        friend bool operator==(Key, Key) = default;
+    };
+
+    SLUICE_DETAIL_COLD const Edge& learn(Key key, DemandId id, QueueIndex queue) {
+        const State from = state(static_cast<StateId>(key.word));
+        const Demand asked = demand(id);
+        Decision decision = decide(from, asked, queue);
+        if (asked.ahead && decision.needs_barrier) decision = decide_for_later_too(from, asked, decision, queue);
+        // Only a recorder can be ignorant of the layout, and then no image barrier can name it.
+        if (decision.barrier.new_layout == layout::any) decision.barrier.kind = Barrier::Kind::global;
+
+        crowded_ = edges_.size() >= edge_limit_;
+        const bool settles = asked.only_reads() && !asked.opaque && !asked.on_host() && !asked.sealed && !asked.ahead;
+        return edges_.insert(key, {intern(decision.next), decision.needs_barrier ? intern(decision.barrier) : 0,
+                                   decision.waits, decision.writes, decision.reads, settles, decision.refusal});
+    }
+
+    Decision decide(const State& from, const Demand& asked, QueueIndex queue) {
+        if (!awaits_entry(from, asked)) return HazardRule::decide(from, asked, queue, families_);
+        Demand entry = demand(from.entry);
+        Decision decision = decide_with_entry(from, entry, asked, families_);
+        decision.next.entry = intern(entry);
+        return decision;
+    }
+
+    // Widens the barrier so that the uses ahead need none of their own.
+    Decision decide_for_later_too(const State& from, Demand asked, const Decision& alone, QueueIndex queue) {
+        const Demand later = demand(asked.ahead);
+        const bool sees_nothing = alone.barrier.changes_resource() || alone.barrier.kind != Barrier::Kind::plain ||
+                                  from.unordered != asked.unordered;
+        const Scope missing = later.pairs.beyond(sees_nothing ? Pairs{} : from.visible);
+        Scope extra;
+        for (Stages rest = later.device_stages(); rest; rest &= rest - 1)
+            if (later.pairs.empty() || (expand_stages(lowest_bit(rest)) & missing.stages))
+                extra.stages |= lowest_bit(rest);
+        for (Access rest = later.device_scope().access & access_of_stages(extra.stages); rest; rest &= rest - 1)
+            if (expand_access(lowest_bit(rest)) & missing.access) extra.access |= lowest_bit(rest);
+        asked.scope |= extra;
+        asked.pairs |= later.pairs;
+
+        if (later.on_host()) {
+            Demand with_host = asked;
+            with_host.scope |= later.host_scope();
+            const Decision decision = decide(from, with_host, queue);
+            if (decision.refusal == Result::ok) return decision;
+        }
+        return decide(from, asked, queue);
+    }
+
+    Memo<Key, Edge> edges_;
+    Interner<Barrier> barriers_;
+    Interner<State> states_;
+    Interner<Demand> demands_;
+    Memo<Key, DemandId> merges_, lookaheads_;
+    Memo<Key, StateId> retirements_;
+    Families families_{};
+    std::size_t edge_limit_ = least_edge_limit;
+    std::uint32_t generation_ = 0;
+    bool crowded_ = false;
+};
+
+}  // namespace sluice::detail

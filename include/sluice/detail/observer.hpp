@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string_view>
+
+#include "../batch.hpp"
+#include "../plan_options.hpp"
+#include "../queue.hpp"
+#include "../usage.hpp"
+#include "id.hpp"
+#include "shape.hpp"
+#include "state.hpp"
+
+namespace sluice::detail {
+
+class Stream;
+
+// Hears of every accepted call on a tracker and its recorders and plans, on the calling thread. Each of those is one
+// stream. While a tracker has an observer, its fast paths are off.
+class Observer {
+public:
+    virtual void added(RawId id, const Description& description, std::string_view name) = 0;
+    virtual void removed(RawId id) = 0;
+    // A use, release or assumption. The usage has the layout that takes effect.
+    virtual void declared(const Stream& stream, RawId id, const Box& box, Usage usage, Demand::Kind kind) = 0;
+    virtual void named(const Stream& stream, std::string_view step_name) = 0;
+    // A flush, the set of a split barrier, or, with an empty batch, a plan's end_step.
+    virtual void stepped(const Stream& stream, const Batch& batch) = 0;
+    virtual void restarted(const Stream& stream) = 0;
+    // Recorders that share an entry are each reported with it; `first` marks the one that it is recorded before.
+    virtual void committed(const Stream& tracker, const Stream& recorder, const Batch& entry, bool first) = 0;
+    virtual void planned(const Stream& target, const Stream& plan, std::span<const std::uint32_t> order,
+                         std::span<const Batch> batches, std::span<const PlannedSplit> splits) = 0;
+    virtual void aliased(RawId from, RawId to, const Batch& batch) = 0;
+    virtual void submitted(const Submission& submission) = 0;
+
+protected:
+    ~Observer() = default;
+};
+
+}  // namespace sluice::detail

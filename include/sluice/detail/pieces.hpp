@@ -1,0 +1,151 @@
+// Coalescing: two barriers that differ only in range, and together form a range, are one.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "ledger.hpp"
+
+namespace sluice::detail {
+
+// A barrier on one box.
+struct Piece {
+    Slot* slot = nullptr;
+    Box box;
+    BarrierId barrier = 0;
+    // In a plan, the positions that it may stand before. `call` is the latest until the plan chooses.
+    std::uint32_t earliest = 0, call = 0;
+    bool fixed = false;  // An acquire, which must keep the range of its release.
+};
+
+class Pieces {
+public:
+    bool empty() const { return pieces_.empty(); }
+    std::span<Piece> all() { return pieces_; }
+    void clear() { pieces_.clear(); }
+    void add(const Piece& piece) {
+        pieces_.push_back(piece);
+        reach_ = 0;
+    }
+
+    // Adds the keys [begin, end) of `piece.slot`. If `widens`, the last piece may grow over a gap to take them.
+    SLUICE_DETAIL_HOT void add(Piece piece, RunKey begin, RunKey end, bool widens) {
+        if (widens && touches_last(*piece.slot, begin) && alike(pieces_.back(), piece) &&
+            pieces_.back().earliest == piece.earliest) {
+            pieces_.back().box.end = end;
+        } else {
+            for_each_box(*piece.slot, begin, end, [&](const Box& box) {
+                piece.box = box;
+                pieces_.push_back(piece);
+            });
+        }
+        reach_ = end;
+    }
+
+    // Notes declared keys that need no barrier. Drivers ignore buffer ranges, so a barrier may as well cross them.
+    SLUICE_DETAIL_HOT void add_gap(const Slot& slot, RunKey begin, RunKey end) {
+        if (touches_last(slot, begin)) reach_ = end;
+    }
+
+    // Leaves the pieces in order of call.
+    void coalesce() {
+        if (pieces_.size() < 2) return;
+        std::sort(pieces_.begin(), pieces_.end(), [](const Piece& a, const Piece& b) {
+            if (a.call != b.call) return a.call < b.call;
+            if (a.slot != b.slot) return index_of(a.slot->id) < index_of(b.slot->id);
+            return a.barrier != b.barrier ? a.barrier < b.barrier : Layers::before(a.box, b.box);
+        });
+        auto kept = pieces_.begin();
+        for (auto first = pieces_.begin(), last = first; first != pieces_.end(); first = last) {
+            for (++last; last != pieces_.end() && alike(*first, *last);) ++last;
+            const auto merged = last - first > 1 ? merge_group(first, last) : last;
+            kept = kept == first ? merged : std::move(first, merged, kept);
+        }
+        pieces_.erase(kept, pieces_.end());
+    }
+
+private:
+    using Iterator = std::vector<Piece>::iterator;
+
+    static unsigned mips_of(const Box& box) { return static_cast<unsigned>(box.mip_begin << 8 | box.mip_end); }
+    static unsigned rows_of(const Box& box) { return static_cast<unsigned>(box.planes << 16) | mips_of(box); }
+    static bool same_layers(const Box& a, const Box& b) { return a.begin == b.begin && a.end == b.end; }
+    static bool layers_before(const Box& a, const Box& b) {
+        return a.begin != b.begin ? a.begin < b.begin : a.end < b.end;
+    }
+
+    // Each axis has an order that puts boxes that can join side by side.
+    struct Layers {
+        static bool before(const Box& a, const Box& b) {
+            return rows_of(a) != rows_of(b) ? rows_of(a) < rows_of(b) : a.begin < b.begin;
+        }
+        static bool join(Box& a, const Box& b) {
+            if (rows_of(a) != rows_of(b) || a.end < b.begin) return false;
+            a.end = (std::max)(a.end, b.end);
+            return true;
+        }
+    };
+    struct Mips {
+        static bool before(const Box& a, const Box& b) {
+            return same_layers(a, b) ? rows_of(a) < rows_of(b) : layers_before(a, b);
+        }
+        static bool join(Box& a, const Box& b) {
+            if (!same_layers(a, b) || a.planes != b.planes || a.mip_end != b.mip_begin) return false;
+            a.mip_end = b.mip_end;
+            return true;
+        }
+    };
+    struct Planes {
+        static bool before(const Box& a, const Box& b) {
+            return same_layers(a, b) ? mips_of(a) < mips_of(b) : layers_before(a, b);
+        }
+        static bool join(Box& a, const Box& b) {
+            if (!same_layers(a, b) || mips_of(a) != mips_of(b)) return false;
+            a.planes |= b.planes;
+            return true;
+        }
+    };
+
+    static bool alike(const Piece& a, const Piece& b) {
+        return a.slot == b.slot && a.barrier == b.barrier && a.call == b.call && !a.fixed;
+    }
+
+    bool touches_last(const Slot& slot, RunKey begin) const {
+        return begin && reach_ == begin && !pieces_.empty() && pieces_.back().slot == &slot;
+    }
+
+    template <class Axis>
+    static Iterator join_sorted(Iterator first, Iterator last) {
+        Iterator kept = first;
+        while (++first != last)
+            if (!Axis::join(kept->box, first->box)) *++kept = *first;
+        return ++kept;
+    }
+
+    template <class Axis>
+    static Iterator join_along(Iterator first, Iterator last) {
+        std::sort(first, last, [](const Piece& a, const Piece& b) { return Axis::before(a.box, b.box); });
+        return join_sorted<Axis>(first, last);
+    }
+
+    // The pieces are alike, and sorted along layers.
+    static Iterator merge_group(Iterator first, Iterator last) {
+        last = join_sorted<Layers>(first, last);
+        while (rows_of(first->box) != rows_of(last[-1].box)) {
+            const Iterator before = last;
+            last = join_along<Mips>(first, last);
+            if (first->slot->shape.traits.planes > 1) last = join_along<Planes>(first, last);
+            if (last == before) break;
+            last = join_along<Layers>(first, last);
+        }
+        return last;
+    }
+
+    std::vector<Piece> pieces_;
+    RunKey reach_ = 0;  // How far the last piece could grow without leaving what the step declared.
+};
+
+}  // namespace sluice::detail

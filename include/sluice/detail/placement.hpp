@@ -1,0 +1,70 @@
+// Chooses the call that each of a plan's barriers goes into.
+#pragma once
+
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "machine.hpp"
+#include "pieces.hpp"
+
+namespace sluice::detail {
+
+class Placement {
+public:
+    // The pieces come in order of their latest position, which is in `call`. Those past `positions` are placed already.
+    void place(std::span<Piece> pieces, std::uint32_t positions, const Machine& machine) {
+        // Opening a call only when a window holds none, and then as late as it allows, gives the fewest.
+        calls_.clear();
+        for (const Piece& piece : pieces)
+            if (piece.call < positions && (calls_.empty() || calls_.back().position < piece.earliest))
+                calls_.push_back({piece.call});
+
+        // Those with no choice go first, so that the others see what each call waits for anyway.
+        for (const bool with_choice : {false, true}) {
+            std::size_t end = 0;  // Of the calls that aren't too late.
+            for (Piece& piece : pieces) {
+                if (piece.call >= positions || piece.earliest == placed) continue;
+                while (end < calls_.size() && calls_[end].position <= piece.call) ++end;
+                if (with_choice || end == 1 || calls_[end - 2].position < piece.earliest)
+                    join_best(piece, end, machine.barrier(piece.barrier));
+            }
+        }
+    }
+
+private:
+    static constexpr std::uint32_t placed = ~std::uint32_t{0};
+    // Looking no further back keeps planning linear.
+    static constexpr std::size_t reach = 64;
+
+    struct Call {
+        std::uint32_t position;
+        Stages src = 0, dst = 0;
+    };
+
+    // Drivers OR the stages of a call, so the best one gains the fewest. Among equals the latest lets most overlap.
+    void join_best(Piece& piece, std::size_t end, const Barrier& barrier) {
+        const auto widening = [&](const Call& call) {
+            return std::popcount(barrier.src.stages & ~call.src) + std::popcount(barrier.dst.stages & ~call.dst);
+        };
+        Call* best = &calls_[end - 1];
+        int least = widening(*best);
+        for (std::size_t back = 2;
+             least && back <= end && back <= reach && calls_[end - back].position >= piece.earliest; ++back) {
+            const int cost = widening(calls_[end - back]);
+            if (cost >= least) continue;
+            least = cost;
+            best = &calls_[end - back];
+        }
+        best->src |= barrier.src.stages;
+        best->dst |= barrier.dst.stages;
+        piece.call = best->position;
+        piece.earliest = placed;
+    }
+
+    std::vector<Call> calls_;
+};
+
+}  // namespace sluice::detail

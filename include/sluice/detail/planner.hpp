@@ -1,0 +1,287 @@
+// A plan's steps, and their commit to a tracker or a recorder.
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <mutex>
+#include <numeric>
+#include <span>
+#include <vector>
+
+#include "../plan_options.hpp"
+#include "events.hpp"
+#include "placement.hpp"
+#include "recording.hpp"
+#include "rehearsal.hpp"
+#include "windows.hpp"
+
+namespace sluice::detail {
+
+class Planner {
+public:
+    Planner(Stream& target, Events* events, PlanOptions options)
+        : stream(target.context, true),
+          target_(target),
+          events_(events),
+          options_(options),
+          barriers_(target.context.config) {
+        if (target.is_local()) stream.set_queue_flags(target.queue_flags());
+    }
+
+    Stream stream;
+
+    std::span<const std::uint32_t> order() const { return reordered_wins_ ? reordered_.order : declared_.order; }
+    std::span<const PlannedSplit> splits() const { return splits_; }
+
+    void pin() {
+        start();
+        pins_step_ = true;
+    }
+
+    void end_step() {
+        start();
+        const std::size_t begin = script_.items.size();
+        stream.close_step();
+        stream.engine.ledger.drain([&](Slot& slot, Cell&, DemandId demand, RunKey first, RunKey last) {
+            for_each_box(slot, first, last, [&](const Box& box) { script_.items.push_back({&slot, box, demand}); });
+            return false;
+        });
+        script_.steps.push_back({begin, script_.items.size(), std::exchange(pins_step_, false)});
+        if (stream.context.observer) stream.context.observer->stepped(stream, {});
+    }
+
+    void reset() {
+        stream.restart();
+        start();
+    }
+
+    std::span<const Batch> commit() {
+        std::unique_lock lock{stream.context.mutex, std::defer_lock};
+        if (!target_.is_local()) lock.lock();
+        // Uses after the last end_step() are a step too.
+        if (stream.unfinished() || pins_step_) end_step();
+        if (stream.restarts() != restarts_) start();
+        if (!stream.is_recorded()) compile();
+
+        splits_.clear();
+        sets_.clear();
+        const Result result = prepare();
+        batches_.assign(script_.steps.size(), refused(result));
+        if (result != Result::ok) return batches_;
+
+        run(reordered_wins_ ? reordered_ : declared_);
+        if (stream.context.observer) stream.context.observer->planned(target_, stream, order(), batches_, splits_);
+        return batches_;
+    }
+
+    Result record(VkCommandBuffer cmd, std::size_t position) {
+        const Call call{"record a plan's barriers"};
+        if (const Result result = stream.check_recordable(cmd, call.action); result != Result::ok) return result;
+        if (!stream.is_recorded() || position >= batches_.size() || batches_[position].result != Result::ok)
+            return stream.context.fail(
+                {Result::out_of_range, "the last commit gave no such step. Commit first, and count from 0."}, call);
+
+        const Config& config = stream.context.config;
+        auto set = std::partition_point(sets_.begin(), sets_.end(),
+                                        [&](std::size_t n) { return splits_[n].set_before < position; });
+        for (; set != sets_.end() && splits_[*set].set_before == position; ++set)
+            record_set(config, cmd, splits_[*set].event, splits_[*set].barriers);
+        auto wait = std::partition_point(splits_.begin(), splits_.end(),
+                                         [&](const PlannedSplit& split) { return split.wait_before < position; });
+        for (; wait != splits_.end() && wait->wait_before == position; ++wait)
+            record_wait(config, cmd, wait->event, wait->barriers);
+        stream.record(cmd, batches_[position]);
+        return Result::ok;
+    }
+
+private:
+    struct Arrangement {
+        std::vector<std::uint32_t> order;
+        Windows windows;
+    };
+
+    // The stream starts afresh on its first use after a commit, and the script follows it.
+    void start() {
+        stream.start_recording();
+        if (std::exchange(restarts_, stream.restarts()) == restarts_) return;
+        script_.items.clear();
+        script_.steps.clear();
+        declared_.order.clear();
+        splits_.clear();
+        pins_step_ = reordered_wins_ = false;
+    }
+
+    void compile() {
+        needed_ = {};
+        for (Script::Item& item : script_.items) {
+            if (item.demand >= target_demands_.size()) target_demands_.resize(std::size_t{item.demand} + 1);
+            Demand demand = stream.engine.machine.demand(item.demand);
+            demand.spill = 0;
+            needed_ |= demand.scope;
+            DemandId& translated = target_demands_[item.demand];
+            if (!translated) translated = target_.engine.machine.intern(demand);
+            item.demand = translated;
+        }
+        declared_.order.resize(script_.steps.size());
+        std::iota(declared_.order.begin(), declared_.order.end(), 0U);
+        find_windows(declared_);
+        reordered_.order.clear();
+        stream.end_recording();
+    }
+
+    void find_windows(Arrangement& arrangement) {
+        arrangement.windows.find(script_, arrangement.order, stream.engine.ledger, stream.met(),
+                                 target_.engine.machine);
+    }
+
+    // Finds whatever would refuse the commit, and chooses the order.
+    Result prepare() {
+        const Context& context = stream.context;
+        const Call call{"commit a plan"};
+        reordered_wins_ = false;
+        target_.start_recording();
+        if (const Refusal refusal = target_.unfinished()) return context.fail(refusal, call);
+        if (!queue_can_run(target_, needed_)) return context.fail(refusal::queue_lacks_stages, call);
+        if (const RawId lost = stream.lost()) return context.fail(removed_before_commit, {"commit a use of", &lost});
+
+        bool may_be_refused = target_.is_careful() || (target_.engine.timelines && (needed_.stages & stage::host));
+        for (const Window& window : declared_.windows.all()) {
+            if (!window.leads || window.earliest) continue;
+            const Call use{"commit a use of", &window.slot->id};
+            Slot* slot = target_.slot_of(window.slot->id);
+            if (!slot) return context.fail(removed_before_commit, use);
+            if (const Result held = target_.touch(*slot); held != Result::ok)
+                return context.fail(reason_for(held), use);
+            may_be_refused |= slot->guarded;
+        }
+        if (!may_be_refused && !options_.reorder) return Result::ok;
+
+        rehearse(declared_);
+        if (rehearsal_.refusal != Result::ok)
+            return context.fail(reason_for(rehearsal_.refusal), {"commit a use of", &rehearsal_.refused_id});
+        if (options_.reorder) try_reordering();
+        return Result::ok;
+    }
+
+    void rehearse(const Arrangement& arrangement) {
+        rehearsal_.run(script_, arrangement.order, arrangement.windows.all(), stream, target_.engine);
+    }
+
+    void try_reordering() {
+        const std::uint32_t declared_calls = rehearsal_.calls;
+        rehearsal_.order_by_level(by_level_);
+        if (by_level_ != reordered_.order) {
+            reordered_.order = by_level_;
+            find_windows(reordered_);
+        }
+        rehearse(reordered_);
+        reordered_wins_ = rehearsal_.refusal == Result::ok && rehearsal_.calls < declared_calls;
+    }
+
+    void run(const Arrangement& arrangement) {
+        Engine& engine = target_.engine;
+        const auto positions = static_cast<std::uint32_t>(script_.steps.size());
+        gather(arrangement.windows.all());
+        if (events_ && options_.split_gap) choose_splits(positions);
+        placement_.place(engine.pieces.all(), positions, engine.machine);
+        engine.pieces.coalesce();
+
+        // Splits are numbered after the positions.
+        barriers_.clear();
+        marks_.assign(1, {});
+        auto piece = engine.pieces.all().begin();
+        for (std::size_t call = 0; call < positions + splits_.size(); ++call) {
+            for (; piece != engine.pieces.all().end() && piece->call == call; ++piece) engine.emit(*piece, barriers_);
+            if (stream.context.config.serialize) barriers_.serialize();
+            marks_.push_back(barriers_.end_batch());
+        }
+        for (std::size_t call = 0; call + 1 < marks_.size(); ++call)
+            (call < positions ? batches_[call] : splits_[call - positions].barriers) =
+                barriers_.view(marks_[call], marks_[call + 1]);
+        if (target_.checks_queue_later) target_.note_recorded(barriers_.view());
+        engine.pieces.clear();
+        engine.tidy();
+    }
+
+    // Takes the target through all steps, and leaves their barriers as pieces.
+    void gather(std::span<const Window> windows) {
+        Engine& engine = target_.engine;
+        acquired_ = 0;
+        for (std::size_t at = 0; at < windows.size(); ++at) {
+            const Window& window = windows[at];
+            Slot& slot = *engine.ledger.find(window.slot->id);
+            engine.ledger.update(slot, window.box, [&](Cell& cell, RunKey begin, RunKey end) {
+                const Edge& edge = engine.advance(slot, cell, window.demand);
+                engine.gather(edge, {&slot, {}, 0, earliest_of(window, slot, edge), window.position}, begin, end);
+            });
+            const bool ends_step = at + 1 == windows.size() || windows[at + 1].position != window.position;
+            if (ends_step && !engine.transfers.due.empty()) {
+                engine.complete_acquires(window.position);
+                acquired_ = window.position + 1;
+            }
+        }
+    }
+
+    std::uint32_t earliest_of(const Window& window, const Slot& slot, const Edge& edge) const {
+        // An acquire may have covered more than its own step used, and what follows must chain from it.
+        return edge.barrier && slot.guarded ? (std::max)(window.earliest, acquired_) : window.earliest;
+    }
+
+    // Gives an event to each long window. Pieces with the same window share one.
+    void choose_splits(std::uint32_t positions) {
+        Engine& engine = target_.engine;
+        long_.clear();
+        for (Piece& piece : engine.pieces.all()) {
+            const Barrier& barrier = engine.machine.barrier(piece.barrier);
+            if (piece.earliest && piece.call - piece.earliest >= options_.split_gap &&
+                event_can_carry(barrier.dst, barrier.changes_owner()))
+                long_.push_back(&piece);
+        }
+        std::sort(long_.begin(), long_.end(), [](const Piece* a, const Piece* b) {
+            return a->call != b->call ? a->call < b->call : a->earliest < b->earliest;
+        });
+        for (Piece* piece : long_) {
+            if (splits_.empty() || splits_.back().set_before != piece->earliest ||
+                splits_.back().wait_before != piece->call) {
+                const VkEvent event = events_->take(engine);
+                if (event == VK_NULL_HANDLE) break;
+                sets_.push_back(splits_.size());
+                splits_.push_back({event, piece->earliest, piece->call});
+            }
+            piece->call = positions + static_cast<std::uint32_t>(splits_.size() - 1);
+        }
+        std::sort(sets_.begin(), sets_.end(), [&](std::size_t a, std::size_t b) {
+            return splits_[a].set_before != splits_[b].set_before ? splits_[a].set_before < splits_[b].set_before
+                                                                  : a < b;
+        });
+    }
+
+    Stream& target_;
+    Events* events_;  // Null for a recorder, whose command buffer may run many times.
+    PlanOptions options_;
+
+    Script script_;
+    std::uint32_t restarts_ = 0;
+    bool pins_step_ = false;
+    std::vector<DemandId> target_demands_;  // By the plan's own.
+    Scope needed_;
+
+    Arrangement declared_, reordered_;
+    bool reordered_wins_ = false;
+    Rehearsal rehearsal_;
+    std::vector<std::uint32_t> by_level_;
+
+    std::uint32_t acquired_ = 0;  // The position after the latest acquire of an early release.
+    Placement placement_;
+    std::vector<Piece*> long_;
+    BarrierList barriers_;
+    std::vector<BarrierList::Mark> marks_;
+    std::vector<Batch> batches_;
+    std::vector<PlannedSplit> splits_;  // In order of wait.
+    std::vector<std::size_t> sets_;     // The splits in order of set.
+};
+
+}  // namespace sluice::detail

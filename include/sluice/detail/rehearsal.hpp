@@ -1,0 +1,100 @@
+// A dry run of a plan against its target's state, which changes nothing there.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <numeric>
+#include <span>
+#include <vector>
+
+#include "stream.hpp"
+#include "windows.hpp"
+
+namespace sluice::detail {
+
+class Rehearsal {
+public:
+    Result refusal = Result::ok;
+    RawId refused_id = 0;
+    std::uint32_t calls = 0;  // The fewest that hit all windows.
+
+    // Uses the cells of the plan's ledger as scratch: `state` is the target's state, `written` the level that the
+    // range's current group must reach, and `read` the highest level in that group. A step's level is the number of
+    // barrier calls that must come before it in any order.
+    void run(const Script& script, std::span<const std::uint32_t> order, std::span<const Window> windows, Stream& plan,
+             Engine& target) {
+        copy_states(plan, target);
+        refusal = Result::ok;
+        calls = after_last_call_ = 0;
+        levels_.resize(order.size());
+        std::uint64_t floor = 0, highest = 0;
+        auto first = windows.begin();
+        for (std::uint32_t position = 0; position < order.size() && refusal == Result::ok; ++position) {
+            const auto last =
+                std::find_if(first, windows.end(), [&](const Window& window) { return window.position != position; });
+            const bool pinned = script.steps[order[position]].pinned;
+            std::uint64_t level = pinned ? highest : floor;
+            for (auto window = first; window != last; ++window)
+                level = (std::max)(level, meet(*window, plan.engine.ledger, target));
+            for (; first != last; ++first)
+                plan.engine.ledger.update(*first->slot, first->box, [&](Cell& cell, RunKey, RunKey) {
+                    cell.read = (std::max)(cell.read, level);
+                });
+            levels_[order[position]] = level;
+            highest = (std::max)(highest, level);
+            if (pinned) floor = level;
+        }
+    }
+
+    // After a run in the declared order: each step as early as it can be, so that all steps of a level share a call.
+    void order_by_level(std::vector<std::uint32_t>& order) const {
+        order.resize(levels_.size());
+        std::iota(order.begin(), order.end(), 0U);
+        std::sort(order.begin(), order.end(), [&](std::uint32_t a, std::uint32_t b) {
+            return levels_[a] != levels_[b] ? levels_[a] < levels_[b] : a < b;
+        });
+    }
+
+private:
+    static void copy_states(Stream& plan, Engine& target) {
+        for (Slot* own : plan.met()) {
+            plan.engine.ledger.fill(*own, {});
+            const Slot* slot = target.ledger.find(own->id);
+            if (!slot) continue;
+            Ledger::for_each(*slot, slot->shape.whole(), [&](const Cell& cell, RunKey begin, RunKey end) {
+                const StateId state = target.current(*slot, cell).state;
+                for_each_box(*slot, begin, end, [&](const Box& box) {
+                    plan.engine.ledger.update(*own, box, [&](Cell& copy, RunKey, RunKey) { copy.state = state; });
+                });
+            });
+        }
+    }
+
+    // Returns the level that the use needs.
+    std::uint64_t meet(const Window& window, Ledger& ledger, Engine& target) {
+        // A use that discards must not overtake those before it, even if it could share their barrier.
+        const bool keeps_its_turn = window.leads || target.machine.demand(window.demand).discard;
+        std::uint64_t level = 0;
+        ledger.update(*window.slot, window.box, [&](Cell& cell, RunKey, RunKey) {
+            const Edge& edge = target.machine.edge(cell.state, window.demand, target.queue);
+            if (edge.refusal != Result::ok) {
+                refusal = edge.refusal;
+                refused_id = window.slot->id;
+            }
+            if (keeps_its_turn) cell.written = cell.read;
+            if (edge.barrier) ++cell.written;
+            if (edge.barrier && after_last_call_ <= window.earliest) {
+                ++calls;
+                after_last_call_ = window.position + 1;
+            }
+            cell.state = edge.next;
+            level = (std::max)(level, cell.written);
+        });
+        return level;
+    }
+
+    std::vector<std::uint64_t> levels_;  // By declared step.
+    std::uint32_t after_last_call_ = 0;
+};
+
+}  // namespace sluice::detail

@@ -1,0 +1,105 @@
+// What a plan's steps imply in a given order, whatever state they start from: which uses can share a barrier, and how
+// early each barrier may stand.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "ledger.hpp"
+
+namespace sluice::detail {
+
+// A plan's steps, as they were declared. The slots are the plan's own.
+struct Script {
+    struct Item {
+        Slot* slot;
+        Box box;
+        DemandId demand;
+    };
+    struct Step {
+        std::size_t begin, end;  // Items.
+        bool pinned;
+    };
+
+    std::vector<Item> items;
+    std::vector<Step> steps;
+
+    std::span<const Item> items_of(std::uint32_t step) const {
+        return std::span{items}.subspan(steps[step].begin, steps[step].end - steps[step].begin);
+    }
+};
+
+// A use of a box whose cells all have the same neighbours in time. Uses that can share a barrier form a group.
+struct Window {
+    Slot* slot = nullptr;
+    Box box;
+    DemandId demand = 0;  // It knows the rest of its group.
+    std::uint32_t position = 0;
+    std::uint32_t earliest = 0;  // The first position that its barrier may stand before.
+    bool leads = false;          // It is the first of its group.
+};
+
+class Windows {
+public:
+    // In order of position.
+    std::span<const Window> all() const { return windows_; }
+
+    // Uses the cells of `ledger` as scratch. The script's demands are those of `machine`.
+    void find(const Script& script, std::span<const std::uint32_t> order, Ledger& ledger, std::span<Slot* const> slots,
+              Machine& machine) {
+        for (Slot* slot : slots) ledger.fill(*slot, {});
+        look_ahead(script, order, ledger, machine);
+        for (Slot* slot : slots) ledger.fill(*slot, {});
+        look_back(ledger, machine);
+    }
+
+private:
+    // Walks backwards. A cell's `state` is the merged demand of the group that comes next.
+    void look_ahead(const Script& script, std::span<const std::uint32_t> order, Ledger& ledger, Machine& machine) {
+        reversed_.clear();
+        for (auto position = static_cast<std::uint32_t>(order.size()); position-- > 0;) {
+            for (const Script::Item& item : script.items_of(order[position])) {
+                ledger.update(*item.slot, item.box, [&](Cell& cell, RunKey begin, RunKey end) {
+                    const DemandId ahead = shares(machine, item.demand, cell.state) ? cell.state : 0;
+                    cell.state = machine.merged(ahead, item.demand);
+                    const DemandId demand = machine.with_ahead(item.demand, ahead);
+                    for_each_box(*item.slot, begin, end, [&](const Box& box) {
+                        reversed_.push_back({item.slot, box, demand, position});
+                    });
+                });
+            }
+        }
+    }
+
+    // Walks forwards. A cell's `state` is its last demand, `read` the position after that, and `written` the earliest
+    // position for a barrier of its group's later uses.
+    void look_back(Ledger& ledger, Machine& machine) {
+        windows_.clear();
+        for (auto next = reversed_.rbegin(); next != reversed_.rend(); ++next) {
+            Window window = *next;
+            ledger.update(*window.slot, window.box, [&](Cell& cell, RunKey begin, RunKey end) {
+                window.leads = !shares(machine, window.demand, cell.state);
+                window.earliest = static_cast<std::uint32_t>(window.leads ? cell.read : cell.written);
+                // Only in a range's first group can a later use need a barrier where the first needed none.
+                if (window.leads) cell.written = cell.state ? window.position + 1 : 0;
+                cell.read = window.position + 1;
+                cell.state = window.demand;
+                for_each_box(*window.slot, begin, end, [&](const Box& box) {
+                    windows_.push_back(window);
+                    windows_.back().box = box;
+                });
+            });
+        }
+    }
+
+    static bool shares(const Machine& machine, DemandId demand, DemandId other) {
+        return other && machine.demand(demand).shares_barrier_with(machine.demand(other));
+    }
+
+    std::vector<Window> reversed_, windows_;
+};
+
+}  // namespace sluice::detail

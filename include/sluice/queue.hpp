@@ -1,0 +1,92 @@
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <cstdint>
+#include <span>
+
+#include "batch.hpp"
+#include "detail/id.hpp"
+
+namespace sluice {
+
+/// A queue that a tracker knows. Null when default-constructed.
+class Queue : public detail::Id<Queue> {};
+
+/// VK_QUEUE_FAMILY_EXTERNAL and VK_QUEUE_FAMILY_FOREIGN_EXT, for `release` and `assume_owner`.
+inline constexpr Queue external_queue = detail::Ids::make<Queue>(VK_QUEUE_FAMILY_EXTERNAL);
+inline constexpr Queue foreign_queue = detail::Ids::make<Queue>(VK_QUEUE_FAMILY_FOREIGN_EXT);
+
+struct QueueInfo {
+    std::uint32_t family = 0;
+    VkQueueFlags flags = VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT;
+    /// Signalled by this queue's submissions alone. A tracker's only queue may go without, and use fences.
+    VkSemaphore timeline = VK_NULL_HANDLE;
+    /// The semaphore's value now. Submissions count up from it.
+    std::uint64_t initial_value = 0;
+};
+
+/// Names one submission: its queue, and the timeline value that it signals.
+struct Ticket {
+    Queue queue = {};
+    std::uint64_t value = 0;
+
+    friend bool operator==(const Ticket&, const Ticket&) = default;
+};
+
+namespace detail {
+
+struct Semaphores {
+    Ticket ticket = {};
+    std::span<const VkSemaphoreSubmitInfo> waits = {};
+    std::span<const VkSemaphoreSubmitInfo> signals = {};
+
+    /// What `vkQueueSubmit2` takes. It points into `command_buffers`.
+    VkSubmitInfo2 submit_info(std::span<const VkCommandBufferSubmitInfo> command_buffers) const {
+        return {VK_STRUCTURE_TYPE_SUBMIT_INFO_2,
+                nullptr,
+                0,
+                static_cast<std::uint32_t>(waits.size()),
+                waits.data(),
+                static_cast<std::uint32_t>(command_buffers.size()),
+                command_buffers.data(),
+                static_cast<std::uint32_t>(signals.size()),
+                signals.data()};
+    }
+};
+
+}  // namespace detail
+
+/// A submission that another queue must run to give up resources: record `barriers`, and submit to `ticket.queue`.
+struct Release : detail::Semaphores {
+    Batch barriers = {};
+};
+
+/// The `ticket`, `waits`, `signals` and `submit_info()` of a submission. A view, valid until the next `submit`.
+struct Submission : detail::Semaphores {
+    /// Submit these first.
+    std::span<const Release> releases = {};
+    Result result = Result::ok;
+};
+
+/// What stands between the host and a resource. A view, valid until the next `host_wait`.
+struct HostWait {
+    /// The unfinished submissions, at most one for each queue. One may be the submission that is still open.
+    std::span<const Ticket> tickets = {};
+    /// The same, as timeline semaphores and their values.
+    std::span<const VkSemaphore> semaphores = {};
+    std::span<const std::uint64_t> values = {};
+    /// Device writes haven't been moved to the host. Use the range as `host_read` or `host_write` to move them.
+    bool needs_barrier = false;
+    Result result = Result::ok;
+
+    bool empty() const { return tickets.empty(); }
+
+    /// What `vkWaitSemaphores` takes.
+    VkSemaphoreWaitInfo wait_info() const {
+        return {VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO,         nullptr,           0,
+                static_cast<std::uint32_t>(semaphores.size()), semaphores.data(), values.data()};
+    }
+};
+
+}  // namespace sluice

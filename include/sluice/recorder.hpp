@@ -1,0 +1,72 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <mutex>
+#include <span>
+
+#include "detail/recording.hpp"
+#include "tracker.hpp"
+
+namespace sluice {
+
+class Recorder;
+
+/// The result of committing several recorders at once.
+struct SharedEntry {
+    /// Record it before the first of the command buffers. It is the first recorder's view.
+    Batch entry = {};
+    /// How many of the recorders were committed.
+    std::size_t count = 0;
+};
+
+/// Commits the first recorder, and those after it up to the first that needs a barrier against an earlier one. Call it
+/// again with the rest. If any of them can't be committed at all, none is.
+inline SharedEntry commit(std::span<Recorder* const> recorders);
+
+/// Records one command buffer, on any thread and in any order. It takes no lock, and changes nothing in the tracker
+/// until it is committed. `use`, `flush` and `assume` are in steps.hpp.
+class Recorder : public detail::Steps {
+public:
+    explicit Recorder(Tracker& tracker) : recording_(std::make_unique<detail::Recording>(*tracker.core_)) {
+        detail::Internals::bind(*this, recording_->stream);
+    }
+
+    /// For one queue. Usages that it can't run are refused at once, and not only by the commit.
+    Recorder(Tracker& tracker, Queue queue) : Recorder(tracker) {
+        detail::Core& core = *tracker.core_;
+        const std::lock_guard lock{core.context.mutex};
+        const detail::QueueIndex index = core.submissions.index_of_queue(queue);
+        recording_->has_unknown_queue = index >= limits::queues;
+        if (recording_->has_unknown_queue) return;
+        recording_->queue = index;
+        recording_->stream.checks_queue_later = false;
+        recording_->stream.set_queue_flags(core.stream.engine.timelines->info(index).flags);
+    }
+
+    /// Adds the command buffer to the tracker's open submission, and returns the barriers that must come just before
+    /// it. Commit it again each time that it is submitted. The next use or flush starts a new recording.
+    Batch commit() {
+        Recorder* const self = this;
+        return sluice::commit({&self, 1}).entry;
+    }
+
+    /// Drops the recording and keeps the memory.
+    void reset() { recording_->stream.restart(); }
+
+private:
+    friend class Plan;
+    friend SharedEntry commit(std::span<Recorder* const> recorders);
+
+    std::unique_ptr<detail::Recording> recording_;
+};
+
+inline SharedEntry commit(std::span<Recorder* const> recorders) {
+    SharedEntry shared{{}, recorders.size()};
+    if (!recorders.empty())
+        shared.entry = detail::commit(shared.count,
+                                      [&](std::size_t n) -> detail::Recording& { return *recorders[n]->recording_; });
+    return shared;
+}
+
+}  // namespace sluice

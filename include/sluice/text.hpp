@@ -1,0 +1,92 @@
+// Results, usages and barriers as text, for logs and tests. The wording may change between releases.
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <bit>
+#include <cstdint>
+#include <string>
+
+#include <sluice/sluice.hpp>
+
+namespace sluice {
+
+namespace detail {
+
+template <class Barrier2>
+std::string masks_text(const Barrier2& barrier) {
+    return scope_text({barrier.srcStageMask, barrier.srcAccessMask}) + " -> " +
+           scope_text({barrier.dstStageMask, barrier.dstAccessMask});
+}
+
+inline std::string family_text(std::uint32_t family) {
+    if (family == VK_QUEUE_FAMILY_EXTERNAL) return "EXTERNAL";
+    if (family == VK_QUEUE_FAMILY_FOREIGN_EXT) return "FOREIGN";
+    return family == VK_QUEUE_FAMILY_IGNORED ? "IGNORED" : std::to_string(family);
+}
+
+template <class Barrier2>
+std::string families_text(const Barrier2& barrier) {
+    if (barrier.srcQueueFamilyIndex == barrier.dstQueueFamilyIndex) return {};
+    return ", family " + family_text(barrier.srcQueueFamilyIndex) + " -> " + family_text(barrier.dstQueueFamilyIndex);
+}
+
+}  // namespace detail
+
+inline std::string to_string(Result result) {
+    switch (result) {
+    case Result::ok: return "ok";
+    case Result::invalid_id: return "invalid_id";
+    case Result::invalid_argument: return "invalid_argument";
+    case Result::limit_exceeded: return "limit_exceeded";
+    case Result::out_of_range: return "out_of_range";
+    case Result::wrong_aspect: return "wrong_aspect";
+    case Result::invalid_usage: return "invalid_usage";
+    case Result::wrong_resource_kind: return "wrong_resource_kind";
+    case Result::not_allowed: return "not_allowed";
+    case Result::conflict: return "conflict";
+    case Result::missing_function: return "missing_function";
+    case Result::wrong_order: return "wrong_order";
+    case Result::wrong_queue: return "wrong_queue";
+    case Result::released: return "released";
+    case Result::aliased: return "aliased";
+    case Result::in_flight: return "in_flight";
+    case Result::inside_rendering: return "inside_rendering";
+    case Result::device_busy: return "device_busy";
+    case Result::staging_full: return "staging_full";
+    case Result::vulkan_error: return "vulkan_error";
+    }
+    return "result " + std::to_string(static_cast<int>(result));
+}
+
+inline std::string to_string(const Usage& usage) { return detail::usage_text(usage); }
+
+/// A barrier's text has its range and masks, but not its handle.
+inline std::string to_string(const VkMemoryBarrier2& barrier) { return "all memory: " + detail::masks_text(barrier); }
+
+inline std::string to_string(const VkBufferMemoryBarrier2& barrier) {
+    return detail::range_text(ByteRange{barrier.offset, barrier.size}) + ": " + detail::masks_text(barrier) +
+           detail::families_text(barrier);
+}
+
+inline std::string to_string(const VkImageMemoryBarrier2& barrier) {
+    std::string layouts = detail::layout_text(barrier.oldLayout);
+    if (barrier.newLayout != barrier.oldLayout) layouts += " -> " + detail::layout_text(barrier.newLayout);
+    return detail::range_text(barrier.subresourceRange) + ": " + detail::masks_text(barrier) + ", " + layouts +
+           detail::families_text(barrier);
+}
+
+/// One line for each barrier, with its handle.
+inline std::string to_string(const Batch& batch) {
+    if (batch.result != Result::ok) return "refused: " + to_string(batch.result);
+    std::string text;
+    const auto add = [&](const std::string& line) { text += text.empty() ? line : '\n' + line; };
+    for (const VkMemoryBarrier2& barrier : batch.memory) add(to_string(barrier));
+    for (const VkBufferMemoryBarrier2& barrier : batch.buffers)
+        add("buffer " + detail::hex_text(std::bit_cast<std::uint64_t>(barrier.buffer)) + ", " + to_string(barrier));
+    for (const VkImageMemoryBarrier2& barrier : batch.images)
+        add("image " + detail::hex_text(std::bit_cast<std::uint64_t>(barrier.image)) + ", " + to_string(barrier));
+    return text.empty() ? "no barrier" : text;
+}
+
+}  // namespace sluice

@@ -1,0 +1,142 @@
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <cstdint>
+#include <initializer_list>
+#include <type_traits>
+
+#include "detail/bits.hpp"
+
+namespace sluice {
+
+/// Shader stages. They combine with `|`.
+enum class Shader : std::uint64_t {
+    vertex = detail::stage::vertex,
+    tessellation_control = detail::stage::tessellation_control,
+    tessellation_evaluation = detail::stage::tessellation_evaluation,
+    geometry = detail::stage::geometry,
+    task = detail::stage::task,
+    mesh = detail::stage::mesh,
+    fragment = detail::stage::fragment,
+    compute = detail::stage::compute,
+    ray_tracing = detail::stage::ray_tracing,
+};
+
+constexpr Shader operator|(Shader a, Shader b) {
+    return static_cast<Shader>(static_cast<std::uint64_t>(a) | static_cast<std::uint64_t>(b));
+}
+
+/// The shaders in `stages` that are also in `enabled`. A barrier must not name a stage whose feature is off, which
+/// VK_SHADER_STAGE_ALL would do.
+constexpr Shader to_shader(VkShaderStageFlags stages, Shader enabled) {
+    constexpr VkShaderStageFlags task = 0x40, mesh = 0x80, ray_tracing = 0x3F00;
+    const auto pick = [&](VkShaderStageFlags flags, Shader shader) {
+        return stages & flags ? static_cast<std::uint64_t>(shader) & static_cast<std::uint64_t>(enabled) : 0;
+    };
+    return static_cast<Shader>(pick(VK_SHADER_STAGE_VERTEX_BIT, Shader::vertex) |
+                               pick(VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT, Shader::tessellation_control) |
+                               pick(VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT, Shader::tessellation_evaluation) |
+                               pick(VK_SHADER_STAGE_GEOMETRY_BIT, Shader::geometry) |
+                               pick(VK_SHADER_STAGE_FRAGMENT_BIT, Shader::fragment) |
+                               pick(VK_SHADER_STAGE_COMPUTE_BIT, Shader::compute) | pick(task, Shader::task) |
+                               pick(mesh, Shader::mesh) | pick(ray_tracing, Shader::ray_tracing));
+}
+
+namespace detail {
+
+// Vulkan-Hpp's enums and flags, which convert to Vulkan's own only explicitly.
+template <class T, class Native>
+concept Wraps =
+    !std::is_convertible_v<T, Native> && !std::is_arithmetic_v<T> && !std::is_same_v<T, Shader> && requires(T value) {
+    static_cast<Native>(value);
+};
+
+template <class T>
+concept WrapsLayout = Wraps<T, VkImageLayout> && requires {
+    T::eShaderReadOnlyOptimal;
+};
+
+constexpr VkImageLayout common_layout(VkImageLayout a, VkImageLayout b) {
+    if (a == b || b == VK_IMAGE_LAYOUT_UNDEFINED) return a;
+    if (a == VK_IMAGE_LAYOUT_UNDEFINED) return b;
+    const auto either = [&](VkImageLayout layout) { return a == layout || b == layout; };
+    // Shaders may read an image in these, so they serve both sides.
+    if (either(VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL))
+        for (const VkImageLayout layout :
+             {VK_IMAGE_LAYOUT_DEPTH_STENCIL_READ_ONLY_OPTIMAL, VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_OPTIMAL,
+              VK_IMAGE_LAYOUT_STENCIL_READ_ONLY_OPTIMAL, VK_IMAGE_LAYOUT_READ_ONLY_OPTIMAL})
+            if (either(layout)) return layout;
+    // Local read is meant for attachments.
+    if (either(layout::local_read) &&
+        (either(VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL) || either(VK_IMAGE_LAYOUT_DEPTH_STENCIL_ATTACHMENT_OPTIMAL)))
+        return layout::local_read;
+    return layout::clash;
+}
+
+}  // namespace detail
+
+template <detail::Wraps<VkShaderStageFlags> Flags>
+constexpr Shader to_shader(Flags stages, Shader enabled) {
+    return to_shader(static_cast<VkShaderStageFlags>(stages), enabled);
+}
+
+/// How work uses a resource: in which stages, with which accesses, in which layout. `sluice::usage` has the usual ones.
+class Usage {
+public:
+    /// Buffers ignore the layout. Bits that sluice doesn't know are synchronized as if they read and wrote.
+    constexpr Usage(VkPipelineStageFlags2 stages, VkAccessFlags2 access,
+                    VkImageLayout layout = VK_IMAGE_LAYOUT_UNDEFINED)
+        : stages_(stages), access_(access), layout_(layout) {}
+
+    /// The same from Vulkan-Hpp's types.
+    template <detail::Wraps<VkPipelineStageFlags2> Stages, detail::Wraps<VkAccessFlags2> Access,
+              class Layout = VkImageLayout>
+    constexpr Usage(Stages stages, Access access, Layout layout = {})
+        : Usage(static_cast<VkPipelineStageFlags2>(stages), static_cast<VkAccessFlags2>(access),
+                static_cast<VkImageLayout>(layout)) {}
+
+    constexpr VkPipelineStageFlags2 stages() const { return stages_; }
+    constexpr VkAccessFlags2 access() const { return access_; }
+    constexpr VkImageLayout layout() const { return layout_; }
+    constexpr bool discards() const { return (marks_ & discard_mark) != 0; }
+    constexpr bool is_unordered() const { return (marks_ & unordered_mark) != 0; }
+
+    /// The old contents may be lost. This saves work when a transition or an ownership transfer is due anyway.
+    constexpr Usage discard() const { return with(layout_, marks_ | discard_mark); }
+
+    /// The writes need no order among steps that are marked likewise: atomics, or disjoint texels.
+    constexpr Usage unordered() const { return with(layout_, marks_ | unordered_mark); }
+
+    constexpr Usage in_layout(VkImageLayout layout) const { return with(layout, marks_); }
+
+    template <detail::WrapsLayout Layout>
+    constexpr Usage in_layout(Layout layout) const {
+        return in_layout(static_cast<VkImageLayout>(layout));
+    }
+
+    /// Both usages at once. It discards, or is unordered, only if both do. If no layout serves both, an image refuses
+    /// the result until `in_layout` names one.
+    friend constexpr Usage operator|(Usage a, Usage b) {
+        return Usage{a.stages_ | b.stages_, a.access_ | b.access_}.with(detail::common_layout(a.layout_, b.layout_),
+                                                                        a.marks_ & b.marks_);
+    }
+
+    friend constexpr bool operator==(const Usage&, const Usage&) = default;
+
+private:
+    static constexpr std::uint32_t discard_mark = 1, unordered_mark = 2;
+
+    constexpr Usage with(VkImageLayout layout, std::uint32_t marks) const {
+        Usage usage{stages_, access_, layout};
+        usage.marks_ = marks;
+        return usage;
+    }
+
+    VkPipelineStageFlags2 stages_;
+    VkAccessFlags2 access_;
+    VkImageLayout layout_;
+    std::uint32_t marks_ = 0;
+};
+
+}  // namespace sluice
