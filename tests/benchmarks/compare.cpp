@@ -21,6 +21,11 @@ double seconds_per_frame(const Frame& frame, int frames) {
     return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count() / frames;
 }
 
+double median(std::vector<double> values) {
+    std::sort(values.begin(), values.end());
+    return values[values.size() / 2];
+}
+
 class Stopwatch {
 public:
     explicit Stopwatch(const MakeFrame& make) : frame_(make()) {
@@ -44,16 +49,18 @@ void run_in_turns(benchmark::State& state, const MakeFrame& make_subject, const 
     const Stopwatch subject{make_subject};
     const Stopwatch reference{make_reference};
     std::vector<double> ratios;
+    std::vector<double> reference_times;
     size_t allocations = 0;
     for ([[maybe_unused]] const auto& turn : state) {
         const size_t before = allocation_count();
         const double seconds = subject.take_turn();
         allocations += allocation_count() - before;
-        ratios.push_back(seconds / reference.take_turn());
+        reference_times.push_back(reference.take_turn());
+        ratios.push_back(seconds / reference_times.back());
         state.SetIterationTime(seconds);
     }
-    std::sort(ratios.begin(), ratios.end());
-    state.counters["ratio"] = ratios[ratios.size() / 2];
+    state.counters["ratio"] = median(ratios);
+    state.counters["reference_us"] = median(reference_times) * 1e6;
     state.counters["allocations"] = static_cast<double>(allocations) / (turns * subject.frames_per_turn());
 }
 

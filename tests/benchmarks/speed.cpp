@@ -37,14 +37,6 @@ MakeFrame frames_of(Arguments... arguments) {
     return [=] { return [subject = std::make_shared<Subject>(arguments...)] { subject->frame(); }; };
 }
 
-struct OnBaseline {
-    explicit OnBaseline(const Load& load) : workload(load()) {}
-    void frame() { baseline.run(workload.frame); }
-
-    Workload workload;
-    Baseline baseline{workload};
-};
-
 struct OnTracker : Scene {
     explicit OnTracker(const Load& load) : Scene(load()) {}
     void frame() { record(tracker); }
@@ -117,18 +109,14 @@ void compare_scales(const std::string& name, const Load& large, const Load& smal
     compare("10x_vs_1x/" + name, frames_of<Subject>(large, arguments...), frames_of<Subject>(small, arguments...));
 }
 
-template <class Subject, class Reference>
-void compare_on_seven(const std::string& name) {
+bool register_speed_benchmarks() {
     for (const MakeWorkload make : seven_workloads) {
         const Load load = at_scale(make, 1);
-        compare(name + "/" + load().name, frames_of<Subject>(load), frames_of<Reference>(load));
+        const std::string name = load().name;
+        compare("tracker_vs_baseline/" + name, frames_of<OnTracker>(load), [=] { return baseline_frames(load()); });
+        compare("recorder_vs_tracker/" + name, frames_of<OnRecorder>(load), frames_of<OnTracker>(load));
+        compare("plan_vs_tracker/" + name, frames_of<OnPlan>(load), frames_of<OnTracker>(load));
     }
-}
-
-bool register_speed_benchmarks() {
-    compare_on_seven<OnTracker, OnBaseline>("tracker_vs_baseline");
-    compare_on_seven<OnRecorder, OnTracker>("recorder_vs_tracker");
-    compare_on_seven<OnPlan, OnTracker>("plan_vs_tracker");
 
     const Load frame = at_scale(deferred, 1);
     compare("plan_commit_vs_tracker/deferred", frames_of<PlanCommit>(frame), frames_of<OnTracker>(frame));
