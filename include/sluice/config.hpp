@@ -2,9 +2,7 @@
 
 #include <vulkan/vulkan_core.h>
 
-#include <functional>
-#include <string_view>
-
+#include "detail/callback.hpp"
 #include "result.hpp"
 
 namespace sluice {
@@ -30,9 +28,9 @@ struct Config {
     /// For bug hunting: every flush waits for all earlier work and makes all of it visible.
     bool serialize = false;
 
-    /// Gets one message for each refused call, on the calling thread. It must not call the tracker. If empty, messages
-    /// go to standard error.
-    std::function<void(Result, std::string_view)> on_error = {};
+    /// Any function of `(Result, std::string_view)`. It gets one message for each refused call, on the calling thread,
+    /// and must not call the tracker. If empty, messages go to standard error.
+    detail::ErrorCallback on_error = {};
 };
 
 }  // namespace sluice

@@ -4,7 +4,6 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <span>
 
 #include "detail/planner.hpp"
@@ -48,11 +47,11 @@ public:
 
 private:
     Plan(detail::Stream& target, detail::Events* events, PlanOptions options)
-        : planner_(std::make_unique<detail::Planner>(target, events, options)) {
+        : planner_(new detail::Planner{target, events, options}) {
         detail::Internals::bind(*this, planner_->stream);
     }
 
-    std::unique_ptr<detail::Planner> planner_;
+    detail::Owned<detail::Planner> planner_;
 };
 
 }  // namespace sluice

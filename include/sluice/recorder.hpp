@@ -1,8 +1,6 @@
 #pragma once
 
 #include <cstddef>
-#include <memory>
-#include <mutex>
 #include <span>
 
 #include "detail/recording.hpp"
@@ -28,14 +26,14 @@ inline SharedEntry commit(std::span<Recorder* const> recorders);
 /// until it is committed. `use`, `flush` and `assume` are in steps.hpp.
 class Recorder : public detail::Steps {
 public:
-    explicit Recorder(Tracker& tracker) : recording_(std::make_unique<detail::Recording>(*tracker.core_)) {
+    explicit Recorder(Tracker& tracker) : recording_(new detail::Recording{*tracker.core_}) {
         detail::Internals::bind(*this, recording_->stream);
     }
 
     /// For one queue. Usages that it can't run are refused at once, and not only by the commit.
     Recorder(Tracker& tracker, Queue queue) : Recorder(tracker) {
         detail::Core& core = *tracker.core_;
-        const std::lock_guard lock{core.context.mutex};
+        const detail::Lock lock{core.context.mutex};
         const detail::QueueIndex index = core.submissions.index_of_queue(queue);
         recording_->has_unknown_queue = index >= limits::queues;
         if (recording_->has_unknown_queue) return;
@@ -58,7 +56,7 @@ private:
     friend class Plan;
     friend SharedEntry commit(std::span<Recorder* const> recorders);
 
-    std::unique_ptr<detail::Recording> recording_;
+    detail::Owned<detail::Recording> recording_;
 };
 
 inline SharedEntry commit(std::span<Recorder* const> recorders) {

@@ -14,19 +14,19 @@ namespace sluice {
 namespace detail {
 
 template <class Barrier2>
-std::string masks_text(const Barrier2& barrier) {
+Text masks_text(const Barrier2& barrier) {
     return scope_text({barrier.srcStageMask, barrier.srcAccessMask}) + " -> " +
            scope_text({barrier.dstStageMask, barrier.dstAccessMask});
 }
 
-inline std::string family_text(std::uint32_t family) {
+inline Text family_text(std::uint32_t family) {
     if (family == VK_QUEUE_FAMILY_EXTERNAL) return "EXTERNAL";
     if (family == VK_QUEUE_FAMILY_FOREIGN_EXT) return "FOREIGN";
-    return family == VK_QUEUE_FAMILY_IGNORED ? "IGNORED" : std::to_string(family);
+    return family == VK_QUEUE_FAMILY_IGNORED ? "IGNORED" : Text::number(family);
 }
 
 template <class Barrier2>
-std::string families_text(const Barrier2& barrier) {
+Text families_text(const Barrier2& barrier) {
     if (barrier.srcQueueFamilyIndex == barrier.dstQueueFamilyIndex) return {};
     return ", family " + family_text(barrier.srcQueueFamilyIndex) + " -> " + family_text(barrier.dstQueueFamilyIndex);
 }
@@ -59,28 +59,30 @@ inline std::string to_string(Result result) {
     return "result " + std::to_string(static_cast<int>(result));
 }
 
-inline std::string to_string(const Usage& usage) { return detail::usage_text(usage); }
+inline std::string to_string(const Usage& usage) { return std::string{detail::usage_text(usage)}; }
 
 /// A barrier's text has its range and masks, but not its handle.
-inline std::string to_string(const VkMemoryBarrier2& barrier) { return "all memory: " + detail::masks_text(barrier); }
+inline std::string to_string(const VkMemoryBarrier2& barrier) {
+    return std::string{"all memory: " + detail::masks_text(barrier)};
+}
 
 inline std::string to_string(const VkBufferMemoryBarrier2& barrier) {
-    return detail::range_text(ByteRange{barrier.offset, barrier.size}) + ": " + detail::masks_text(barrier) +
-           detail::families_text(barrier);
+    return std::string{detail::range_text(ByteRange{barrier.offset, barrier.size}) + ": " +
+                       detail::masks_text(barrier) + detail::families_text(barrier)};
 }
 
 inline std::string to_string(const VkImageMemoryBarrier2& barrier) {
-    std::string layouts = detail::layout_text(barrier.oldLayout);
+    detail::Text layouts = detail::layout_text(barrier.oldLayout);
     if (barrier.newLayout != barrier.oldLayout) layouts += " -> " + detail::layout_text(barrier.newLayout);
-    return detail::range_text(barrier.subresourceRange) + ": " + detail::masks_text(barrier) + ", " + layouts +
-           detail::families_text(barrier);
+    return std::string{detail::range_text(barrier.subresourceRange) + ": " + detail::masks_text(barrier) + ", " +
+                       layouts + detail::families_text(barrier)};
 }
 
 /// One line for each barrier, with its handle.
 inline std::string to_string(const Batch& batch) {
     if (batch.result != Result::ok) return "refused: " + to_string(batch.result);
     std::string text;
-    const auto add = [&](const std::string& line) { text += text.empty() ? line : '\n' + line; };
+    const auto add = [&](std::string_view line) { text.append(text.empty() ? "" : "\n").append(line); };
     for (const VkMemoryBarrier2& barrier : batch.memory) add(to_string(barrier));
     for (const VkBufferMemoryBarrier2& barrier : batch.buffers)
         add("buffer " + detail::hex_text(std::bit_cast<std::uint64_t>(barrier.buffer)) + ", " + to_string(barrier));

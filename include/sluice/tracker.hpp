@@ -2,9 +2,8 @@
 
 #include <vulkan/vulkan_core.h>
 
-#include <concepts>
-#include <memory>
 #include <string_view>
+#include <type_traits>
 #include <utility>
 
 #include "batch.hpp"
@@ -19,7 +18,7 @@ namespace sluice {
 
 namespace detail {
 template <class T>
-concept Resource = std::same_as<T, Image> || std::same_as<T, Buffer>;
+concept Resource = std::is_same_v<T, Image> || std::is_same_v<T, Buffer>;
 }
 
 /// Knows the state of a device's resources, and turns uses into barriers. Call it in submission order, from one thread
@@ -27,7 +26,7 @@ concept Resource = std::same_as<T, Image> || std::same_as<T, Buffer>;
 class Tracker : public detail::Steps {
 public:
     Tracker() : Tracker(Config{}) {}
-    explicit Tracker(Config config) : core_(std::make_unique<detail::Core>(std::move(config))) {
+    explicit Tracker(Config config) : core_(new detail::Core{std::move(config)}) {
         detail::Internals::bind(*this, core_->stream);
     }
 
@@ -92,7 +91,7 @@ public:
 
     /// The first queue becomes the current one. A refused call returns a null id.
     Queue add_queue(const QueueInfo& info) {
-        const std::lock_guard lock{core_->context.mutex};
+        const detail::Lock lock{core_->context.mutex};
         return core_->submissions.add_queue(info);
     }
 
@@ -182,7 +181,7 @@ private:
     friend class Recorder;
     friend class Plan;
 
-    std::unique_ptr<detail::Core> core_;
+    detail::Owned<detail::Core> core_;
 };
 
 }  // namespace sluice

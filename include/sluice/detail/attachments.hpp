@@ -6,10 +6,10 @@
 #include <bit>
 #include <cstdint>
 #include <span>
-#include <vector>
 
 #include "../catalogue.hpp"
 #include "../rendering.hpp"
+#include "list.hpp"
 #include "stream.hpp"
 
 namespace sluice::detail {
@@ -46,7 +46,12 @@ public:
         add(pass, info.pStencilAttachment, aspect::stencil, targets.depth_stencil, targets.depth_stencil_resolve);
 
         for (Wanted& each : wanted_)
-            if (const Result result = admit(stream, each); result != Result::ok) return result;
+            if (const Result result = vet(stream, each); result != Result::ok) return result;
+        for (Wanted& each : wanted_) {
+            Result result = stream.prepare(each.call(), Demand::Kind::use, each.use);
+            if (result == Result::ok) result = stream.admit(each.use, each.call());
+            if (result != Result::ok) return result;
+        }
         for (const Wanted& each : wanted_) {
             stream.declare(each.use);
             stream.report(each.use, each.usage);
@@ -61,10 +66,12 @@ private:
     };
 
     struct Wanted {
-        RawId id;
-        Usage usage;
-        VkImageSubresourceRange range;
+        RawId id = 0;
+        Usage usage{0, 0};
+        VkImageSubresourceRange range{};
         Use use = {};
+
+        Call call() const { return {"attach", &id, &usage, {&range}}; }
     };
 
     static Target nth(std::span<const Target> targets, std::uint32_t at) {
@@ -117,19 +124,19 @@ private:
             want(static_cast<std::uint32_t>(std::countr_zero(views)), 1);
     }
 
-    Result admit(Stream& stream, Wanted& wanted) const {
-        const Call call{"attach", &wanted.id, &wanted.usage, {&wanted.range}};
+    Result vet(Stream& stream, Wanted& wanted) const {
+        const Call call = wanted.call();
         Use& use = wanted.use;
-        if (const Result result = stream.prepare(call, Demand::Kind::use, use); result != Result::ok) return result;
-        for (const Wanted* other = wanted_.data(); other != &wanted; ++other)
+        if (const Result result = stream.vet(call, Demand::Kind::use, use); result != Result::ok) return result;
+        for (const Wanted* other = wanted_.begin(); other != &wanted; ++other)
             if (other->id == wanted.id && other->use.box.overlaps(use.box) &&
                 !stream.engine.machine.merged(other->use.demand, use.demand))
                 return stream.context.fail(
                     {Result::conflict, "the pass also attaches it in another layout. Use one layout for both."}, call);
-        return stream.admit(use, call);
+        return Result::ok;
     }
 
-    std::vector<Wanted> wanted_;
+    List<Wanted> wanted_;
 };
 
 }  // namespace sluice::detail

@@ -4,12 +4,11 @@
 
 #include <bit>
 #include <cstddef>
-#include <span>
-#include <vector>
 
 #include "../batch.hpp"
 #include "../config.hpp"
 #include "compiler.hpp"
+#include "list.hpp"
 #include "shape.hpp"
 #include "state.hpp"
 
@@ -47,9 +46,9 @@ public:
 
     // Barriers with different masks stay apart: ORing them would make writes visible to stages that never asked.
     SLUICE_DETAIL_APART void add_global(Scope src, Scope dst) {
-        for (const VkMemoryBarrier2& known : std::span{memory_}.subspan(start_.memory))
-            if (src == Scope{known.srcStageMask, known.srcAccessMask} &&
-                dst == Scope{known.dstStageMask, known.dstAccessMask})
+        for (const VkMemoryBarrier2* known = memory_.begin() + start_.memory; known != memory_.end(); ++known)
+            if (src == Scope{known->srcStageMask, known->srcAccessMask} &&
+                dst == Scope{known->dstStageMask, known->dstAccessMask})
                 return;
         memory_.push_back(
             {VK_STRUCTURE_TYPE_MEMORY_BARRIER_2, nullptr, src.stages, src.access, dst.stages, dst.access});
@@ -59,7 +58,8 @@ public:
     SLUICE_DETAIL_COLD void serialize() {
         add_global({stage::all_commands, access::memory_write}, {stage::all_commands, access::memory});
         // A global barrier in the same call does nothing for a transition.
-        for (VkImageMemoryBarrier2& barrier : std::span{images_}.subspan(start_.images)) {
+        for (std::size_t at = start_.images; at < images_.size(); ++at) {
+            VkImageMemoryBarrier2& barrier = images_[at];
             if (barrier.oldLayout == barrier.newLayout || barrier.srcQueueFamilyIndex != barrier.dstQueueFamilyIndex)
                 continue;
             barrier.srcStageMask |= stage::all_commands;
@@ -71,18 +71,20 @@ public:
 
     Mark end_batch() { return start_ = {memory_.size(), buffers_.size(), images_.size()}; }
 
-    SLUICE_DETAIL_HOT Batch view() const { return {memory_, buffers_, images_}; }
+    SLUICE_DETAIL_HOT Batch view() const {
+        return view(Mark{0, 0, 0}, {memory_.size(), buffers_.size(), images_.size()});
+    }
 
-    Batch view(Mark from, Mark to) const {
-        return {std::span{memory_}.subspan(from.memory, to.memory - from.memory),
-                std::span{buffers_}.subspan(from.buffers, to.buffers - from.buffers),
-                std::span{images_}.subspan(from.images, to.images - from.images)};
+    SLUICE_DETAIL_HOT Batch view(Mark from, Mark to) const {
+        return {{memory_.begin() + from.memory, to.memory - from.memory},
+                {buffers_.begin() + from.buffers, to.buffers - from.buffers},
+                {images_.begin() + from.images, to.images - from.images}};
     }
 
 private:
-    std::vector<VkMemoryBarrier2> memory_;
-    std::vector<VkBufferMemoryBarrier2> buffers_;
-    std::vector<VkImageMemoryBarrier2> images_;
+    List<VkMemoryBarrier2> memory_;
+    List<VkBufferMemoryBarrier2> buffers_;
+    List<VkImageMemoryBarrier2> images_;
     Mark start_;
     bool folds_;
 };

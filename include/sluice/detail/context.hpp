@@ -4,8 +4,6 @@
 #include <vulkan/vulkan_core.h>
 
 #include <cstdio>
-#include <mutex>
-#include <string>
 #include <utility>
 
 #include "../config.hpp"
@@ -28,6 +26,7 @@ struct Call {
     const RawId* id = nullptr;
     const Usage* usage = nullptr;
     Part part = {};
+    std::string_view name = {};  // Of a resource that has no id yet.
 };
 
 struct Context {
@@ -35,35 +34,36 @@ struct Context {
 
     Config config;
     Observer* observer = nullptr;
-    std::mutex mutex;  // Held while adding, removing and committing.
+    Mutex mutex;  // Held while adding, removing and committing.
     Registry registry;
 
     // Sends the call's one message.
-    SLUICE_DETAIL_COLD Result fail(const Refusal& refusal, const Call& call, const std::string& detail = {}) const {
-        std::string message = std::string{"sluice: can't "} + call.action;
+    SLUICE_DETAIL_COLD Result fail(const Refusal& refusal, const Call& call, std::string_view detail = {}) const {
+        Text message = Text{"sluice: can't "} + call.action;
+        if (!call.name.empty()) message += Text{" \""} + call.name + "\"";
         if (call.id) message += " " + resource_text(*call.id);
         if (call.part.subresources) message += ", " + range_text(*call.part.subresources) + ",";
         if (call.part.bytes.offset || call.part.bytes.size != VK_WHOLE_SIZE)
             message += ", " + range_text(call.part.bytes) + ",";
         if (call.usage) message += " as " + usage_text(*call.usage);
-        message += ": " + detail + refusal.reason;
+        message += Text{": "} + detail + refusal.reason;
 
+        const std::string_view line = message;
         if (config.on_error)
-            config.on_error(refusal.result, message);
+            config.on_error(refusal.result, line);
         else
-            static_cast<void>(std::fprintf(stderr, "%s\n", message.c_str()));
+            static_cast<void>(std::fprintf(stderr, "%.*s\n", static_cast<int>(line.size()), line.data()));
         return refusal.result;
     }
 
-    std::string resource_text(RawId id) const {
+    Text resource_text(RawId id) const {
         Description description;
-        if (!registry.read(id, description))
-            return id ? "resource #" + std::to_string(index_of(id)) : "a null resource";
+        if (!registry.read(id, description)) return id ? "resource #" + Text::number(index_of(id)) : "a null resource";
         const Shape& shape = description.shape;
-        const std::string name = registry.name(id);
-        const std::string label = name.empty() ? hex_text(shape.handle) : '"' + name + '"';
+        const Text name = registry.name(id);
+        const Text label = name.empty() ? hex_text(shape.handle) : "\"" + name + "\"";
         const auto counted = [](std::uint64_t count, const char* unit) {
-            return std::to_string(count) + unit + (count == 1 ? "" : "s");
+            return Text::number(count) + unit + (count == 1 ? "" : "s");
         };
         if (!shape.traits.has(Traits::image)) return "buffer " + label + " (" + counted(shape.length, " byte") + ")";
         return "image " + label + " (" + aspects_text(shape.traits.aspects) + ", " +

@@ -2,8 +2,6 @@
 
 #include <vulkan/vulkan_core.h>
 
-#include <mutex>
-#include <string>
 #include <string_view>
 #include <utility>
 
@@ -33,7 +31,7 @@ struct Core {
         Refusal refusal = check(handle, info);
         if (!refusal) {
             const Description description = describe(handle, info, context.config);
-            const std::lock_guard lock{context.mutex};
+            const Lock lock{context.mutex};
             if (const RawId id = context.registry.add(description, name)) {
                 State state;
                 state.layout = layout;
@@ -43,13 +41,12 @@ struct Core {
             }
             refusal = {Result::limit_exceeded, "a tracker holds at most 4,000,000 resources. Remove some first."};
         }
-        const std::string named = name.empty() ? action : std::string{action} + " \"" + std::string{name} + '"';
-        context.fail(refusal, {named.c_str()});
+        context.fail(refusal, {action, nullptr, nullptr, {}, name});
         return 0;
     }
 
     Result remove(RawId id) {
-        const std::lock_guard lock{context.mutex};
+        const Lock lock{context.mutex};
         Slot* slot = stream.engine.ledger.find(id);
         if (!slot) return context.fail(refusal::unknown_id, {"remove", &id});
         if (context.observer) context.observer->removed(id);
@@ -65,7 +62,7 @@ struct Core {
         if (slot && !range.aspectMask)
             range.aspectMask = static_cast<VkImageAspectFlags>(lowest_bit(slot->shape.traits.aspects));
         Selection selection;
-        Refusal refusal = slot ? select(context, *slot, {&range}, selection) : refusal::unknown_id;
+        Refusal refusal = select(context.registry, id, {&range}, selection);
 
         VkImageLayout found = layout::any;
         const auto agrees = [&](const Cell& cell, RunKey, RunKey) {

@@ -23,6 +23,8 @@ struct Request {
     Demand::Kind kind = Demand::Kind::use;
 };
 
+inline bool is_lowered(const Config& config) { return config.cmd_pipeline_barrier && !config.cmd_pipeline_barrier2; }
+
 // The usage's scope without the stages that do nothing.
 inline Scope working_scope(Usage usage) {
     Scope scope{usage.stages() & ~(stage::top | stage::bottom), usage.access()};
@@ -76,7 +78,7 @@ inline Refusal check_layout(const Request& request, const Config& config) {
                 "Config::separate_depth_stencil_layouts and name one aspect."};
     const bool came_with_synchronization2 =
         wanted == VK_IMAGE_LAYOUT_READ_ONLY_OPTIMAL || wanted == VK_IMAGE_LAYOUT_ATTACHMENT_OPTIMAL;
-    if (came_with_synchronization2 && config.cmd_pipeline_barrier && !config.cmd_pipeline_barrier2)
+    if (came_with_synchronization2 && is_lowered(config))
         return {Result::invalid_usage, "that layout needs synchronization2. Name an older one with in_layout()."};
     return {};
 }
@@ -119,11 +121,12 @@ inline Demand make_demand(const Request& request, const Config& config) {
         demand.write = {stages_performing(device.stages, writes), writes};
     demand.reads = device.stages & ~demand.write.stages;
     demand.pairs = Pairs{device};
-    demand.opaque = (device.stages & ~known_stages) != 0;
+    demand.opaque = (device.stages & ~known_stages) || (device.access & ~known_access);
     demand.host_writes = demand.on_host() && (demand.scope.access & (access::host_write | access::memory_write));
     demand.discard = request.usage.discards();
     demand.unordered = request.usage.is_unordered() && demand.writes() && !demand.on_host();
     demand.exclusive = !request.traits.has(Traits::concurrent);
+    demand.names_no_family = !demand.exclusive && is_lowered(config);
     demand.image = request.traits.has(Traits::image);
     if (!demand.image) return demand;
 

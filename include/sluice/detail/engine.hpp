@@ -2,10 +2,10 @@
 #pragma once
 
 #include <cstdint>
-#include <memory>
 
 #include "barrier_list.hpp"
 #include "ledger.hpp"
+#include "list.hpp"
 #include "machine.hpp"
 #include "pieces.hpp"
 #include "timelines.hpp"
@@ -30,7 +30,7 @@ public:
     Ledger ledger;
     Machine machine;
     Pieces pieces;
-    std::unique_ptr<Timelines> timelines;  // Null until a tracker has a queue.
+    Owned<Timelines> timelines;  // Null until a tracker has a queue.
     Transfers transfers;
     Watcher* watcher = nullptr;
     QueueIndex queue = 0;

@@ -53,8 +53,11 @@ inline Decision decide_with_entry(State state, Demand& entry, const Demand& dema
         entry.discard = demand.discards();
     }
     // Writes from before this command buffer can only be moved to the host by the entry.
-    if (entry.only_reads() && demand.on_host() && entry.layout == demand.layout) entry.scope |= demand.host_scope();
-    entry.sealed = !entry.writes() || entry.unordered;
+    if (entry.only_reads() && demand.on_host() && entry.layout == demand.layout) {
+        entry.scope |= demand.host_scope();
+        entry.host_writes = !demand.device_stages();
+    }
+    entry.sealed = (!entry.writes() && !(entry.host_writes && !demand.device_stages())) || entry.unordered;
     state.phase = State::Phase::closed;
     return HazardRule::decide(state, demand, 0, families);
 }

@@ -3,14 +3,13 @@
 
 #include <vulkan/vulkan_core.h>
 
-#include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <vector>
 
 #include "barrier_list.hpp"
 #include "context.hpp"
 #include "engine.hpp"
+#include "list.hpp"
 
 namespace sluice::detail {
 
@@ -42,8 +41,9 @@ public:
         const Call call{"add an event"};
         if (!config.cmd_set_event2 || !config.cmd_wait_events2 || !config.cmd_reset_event2)
             return context.fail(no_event_functions, call);
-        if (event == VK_NULL_HANDLE ||
-            std::any_of(pool_.begin(), pool_.end(), [&](const Entry& entry) { return entry.event == event; }))
+        bool known = false;
+        for (const Entry& entry : pool_) known |= entry.event == event;
+        if (event == VK_NULL_HANDLE || known)
             return context.fail({Result::invalid_argument, "it is null, or was added before. Add each event once."},
                                 call);
         pool_.push_back({event});
@@ -69,7 +69,7 @@ private:
         bool used = false;
     };
 
-    std::vector<Entry> pool_;
+    List<Entry> pool_;
     std::size_t next_ = 0;
 };
 

@@ -128,7 +128,10 @@ private:
             return;
         }
         const bool after_reads = state_.reads[queue_] != 0;
-        if (sources.stages) order(sources, destination_of_write(after_reads));
+        // A render pass's own dependency may have ordered this write already.
+        const bool ordered = !state_.readers && !state_.unordered && !demand_.opaque && !demand_.pairs.empty() &&
+                             state_.visible.covers(demand_.pairs);
+        if (sources.stages && !ordered) order(sources, destination_of_write(after_reads));
         start_history();
         if (demand_.unordered)
             open_unordered({sources.stages | (out_.waits.any() ? out_.waits.stages : 0), sources.access}, after_reads);
@@ -229,8 +232,8 @@ private:
                (demand_.exclusive && state_.owner != nobody && families_[state_.owner] != families_[queue_]);
     }
 
-    // A concurrent resource has no family of its own to name beside an external one.
-    std::uint32_t own_family() const { return demand_.exclusive ? families_[queue_] : VK_QUEUE_FAMILY_IGNORED; }
+    // VUID-vkCmdPipelineBarrier2-srcQueueFamilyIndex-10387, against VUID-VkBufferMemoryBarrier-None-09049.
+    std::uint32_t own_family() const { return demand_.names_no_family ? VK_QUEUE_FAMILY_IGNORED : families_[queue_]; }
 
     void transfer() {
         Barrier& barrier = out_.barrier;

@@ -7,9 +7,9 @@
 #include <cstddef>
 #include <cstdint>
 #include <utility>
-#include <vector>
 
 #include "id.hpp"
+#include "list.hpp"
 #include "machine.hpp"
 #include "paged.hpp"
 #include "run_map.hpp"
@@ -287,8 +287,8 @@ private:
 
     Paged<Slot> slots_;
     std::uint64_t step_ = 1;
-    std::vector<Slot*> whole_;   // Declared while in one state.
-    std::vector<Region> parts_;  // Declared while split.
+    List<Slot*> whole_;   // Declared while in one state.
+    List<Region> parts_;  // Declared while split.
     RunMaps<Cell> runs_;
 };
 

@@ -6,11 +6,11 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <vector>
 
 #include "demand.hpp"
 #include "entry.hpp"
 #include "hazard.hpp"
+#include "list.hpp"
 #include "tables.hpp"
 
 namespace sluice::detail {
@@ -83,12 +83,12 @@ public:
     // Forgets the states that no range is in. `for_each_id(visit)` must pass every StateId in use to `visit`.
     template <class ForEachId>
     SLUICE_DETAIL_COLD void forget_unused(ForEachId for_each_id) {
-        const Interner<State> old = states_;
-        states_.clear();
+        Interner<State> old;
+        old.swap(states_);
         barriers_.clear();
         edges_.clear();
         retirements_.clear();
-        std::vector<StateId> renumbered(old.size());
+        List<StateId> renumbered(old.size());
         std::size_t ranges = 0;
         for_each_id([&](StateId& id) {
             if (!renumbered[id]) renumbered[id] = intern(old[id]);

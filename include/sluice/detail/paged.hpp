@@ -3,10 +3,9 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <memory>
-#include <vector>
 
 #include "compiler.hpp"
+#include "list.hpp"
 
 namespace sluice::detail {
 
@@ -26,7 +25,7 @@ public:
 
     template <class Visit>
     void for_each(Visit visit) {
-        for (const std::unique_ptr<Page>& page : pages_)
+        for (const Owned<Page>& page : pages_)
             if (page)
                 for (T& element : *page) visit(element);
     }
@@ -38,11 +37,11 @@ private:
     SLUICE_DETAIL_COLD T& grow(std::uint32_t index) {
         const std::size_t page = index / page_size;
         if (page >= pages_.size()) pages_.resize(page + 1);
-        pages_[page] = std::make_unique<Page>();
+        pages_[page] = Owned<Page>{new Page{}};
         return (*pages_[page])[index % page_size];
     }
 
-    std::vector<std::unique_ptr<Page>> pages_;
+    List<Owned<Page>> pages_;
 };
 
 }  // namespace sluice::detail

@@ -1,13 +1,11 @@
 // Coalescing: two barriers that differ only in range, and together form a range, are one.
 #pragma once
 
-#include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <span>
-#include <vector>
 
 #include "ledger.hpp"
+#include "list.hpp"
 
 namespace sluice::detail {
 
@@ -24,7 +22,7 @@ struct Piece {
 class Pieces {
 public:
     bool empty() const { return pieces_.empty(); }
-    std::span<Piece> all() { return pieces_; }
+    List<Piece>& all() { return pieces_; }
     void clear() { pieces_.clear(); }
     void add(const Piece& piece) {
         pieces_.push_back(piece);
@@ -53,7 +51,7 @@ public:
     // Leaves the pieces in order of call.
     void coalesce() {
         if (pieces_.size() < 2) return;
-        std::sort(pieces_.begin(), pieces_.end(), [](const Piece& a, const Piece& b) {
+        sort(pieces_.begin(), pieces_.end(), [](const Piece& a, const Piece& b) {
             if (a.call != b.call) return a.call < b.call;
             if (a.slot != b.slot) return index_of(a.slot->id) < index_of(b.slot->id);
             return a.barrier != b.barrier ? a.barrier < b.barrier : Layers::before(a.box, b.box);
@@ -61,15 +59,14 @@ public:
         auto kept = pieces_.begin();
         for (auto first = pieces_.begin(), last = first; first != pieces_.end(); first = last) {
             for (++last; last != pieces_.end() && alike(*first, *last);) ++last;
-            const auto merged = last - first > 1 ? merge_group(first, last) : last;
-            kept = kept == first ? merged : std::move(first, merged, kept);
+            Piece* const merged = last - first > 1 ? merge_group(first, last) : last;
+            if (kept == first) kept = first = merged;
+            while (first != merged) *kept++ = *first++;
         }
-        pieces_.erase(kept, pieces_.end());
+        pieces_.erase_from(kept);
     }
 
 private:
-    using Iterator = std::vector<Piece>::iterator;
-
     static unsigned mips_of(const Box& box) { return static_cast<unsigned>(box.mip_begin << 8 | box.mip_end); }
     static unsigned rows_of(const Box& box) { return static_cast<unsigned>(box.planes << 16) | mips_of(box); }
     static bool same_layers(const Box& a, const Box& b) { return a.begin == b.begin && a.end == b.end; }
@@ -84,7 +81,7 @@ private:
         }
         static bool join(Box& a, const Box& b) {
             if (rows_of(a) != rows_of(b) || a.end < b.begin) return false;
-            a.end = (std::max)(a.end, b.end);
+            a.end = larger(a.end, b.end);
             return true;
         }
     };
@@ -118,24 +115,24 @@ private:
     }
 
     template <class Axis>
-    static Iterator join_sorted(Iterator first, Iterator last) {
-        Iterator kept = first;
+    static Piece* join_sorted(Piece* first, Piece* last) {
+        Piece* kept = first;
         while (++first != last)
             if (!Axis::join(kept->box, first->box)) *++kept = *first;
         return ++kept;
     }
 
     template <class Axis>
-    static Iterator join_along(Iterator first, Iterator last) {
-        std::sort(first, last, [](const Piece& a, const Piece& b) { return Axis::before(a.box, b.box); });
+    static Piece* join_along(Piece* first, Piece* last) {
+        sort(first, last, [](const Piece& a, const Piece& b) { return Axis::before(a.box, b.box); });
         return join_sorted<Axis>(first, last);
     }
 
     // The pieces are alike, and sorted along layers.
-    static Iterator merge_group(Iterator first, Iterator last) {
+    static Piece* merge_group(Piece* first, Piece* last) {
         last = join_sorted<Layers>(first, last);
         while (rows_of(first->box) != rows_of(last[-1].box)) {
-            const Iterator before = last;
+            Piece* const before = last;
             last = join_along<Mips>(first, last);
             if (first->slot->shape.traits.planes > 1) last = join_along<Planes>(first, last);
             if (last == before) break;
@@ -144,7 +141,7 @@ private:
         return last;
     }
 
-    std::vector<Piece> pieces_;
+    List<Piece> pieces_;
     RunKey reach_ = 0;  // How far the last piece could grow without leaving what the step declared.
 };
 

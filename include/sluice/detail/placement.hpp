@@ -4,9 +4,8 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
-#include <span>
-#include <vector>
 
+#include "list.hpp"
 #include "machine.hpp"
 #include "pieces.hpp"
 
@@ -15,7 +14,7 @@ namespace sluice::detail {
 class Placement {
 public:
     // The pieces come in order of their latest position, which is in `call`. Those past `positions` are placed already.
-    void place(std::span<Piece> pieces, std::uint32_t positions, const Machine& machine) {
+    void place(List<Piece>& pieces, std::uint32_t positions, const Machine& machine) {
         // Opening a call only when a window holds none, and then as late as it allows, gives the fewest.
         calls_.clear();
         for (const Piece& piece : pieces)
@@ -64,7 +63,7 @@ private:
         piece.earliest = placed;
     }
 
-    std::vector<Call> calls_;
+    List<Call> calls_;
 };
 
 }  // namespace sluice::detail

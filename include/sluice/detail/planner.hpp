@@ -3,16 +3,13 @@
 
 #include <vulkan/vulkan_core.h>
 
-#include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <mutex>
-#include <numeric>
 #include <span>
-#include <vector>
 
 #include "../plan_options.hpp"
 #include "events.hpp"
+#include "list.hpp"
 #include "placement.hpp"
 #include "recording.hpp"
 #include "rehearsal.hpp"
@@ -33,8 +30,8 @@ public:
 
     Stream stream;
 
-    std::span<const std::uint32_t> order() const { return reordered_wins_ ? reordered_.order : declared_.order; }
-    std::span<const PlannedSplit> splits() const { return splits_; }
+    std::span<const std::uint32_t> order() const { return {chosen().order.begin(), chosen().order.size()}; }
+    std::span<const PlannedSplit> splits() const { return {splits_.begin(), splits_.size()}; }
 
     void pin() {
         start();
@@ -59,22 +56,9 @@ public:
     }
 
     std::span<const Batch> commit() {
-        std::unique_lock lock{stream.context.mutex, std::defer_lock};
-        if (!target_.is_local()) lock.lock();
-        // Uses after the last end_step() are a step too.
-        if (stream.unfinished() || pins_step_) end_step();
-        if (stream.restarts() != restarts_) start();
-        if (!stream.is_recorded()) compile();
-
-        splits_.clear();
-        sets_.clear();
-        const Result result = prepare();
-        batches_.assign(script_.steps.size(), refused(result));
-        if (result != Result::ok) return batches_;
-
-        run(reordered_wins_ ? reordered_ : declared_);
-        if (stream.context.observer) stream.context.observer->planned(target_, stream, order(), batches_, splits_);
-        return batches_;
+        if (target_.is_local()) return commit_alone();
+        const Lock lock{stream.context.mutex};
+        return commit_alone();
     }
 
     Result record(VkCommandBuffer cmd, std::size_t position) {
@@ -85,23 +69,41 @@ public:
                 {Result::out_of_range, "the last commit gave no such step. Commit first, and count from 0."}, call);
 
         const Config& config = stream.context.config;
-        auto set = std::partition_point(sets_.begin(), sets_.end(),
-                                        [&](std::size_t n) { return splits_[n].set_before < position; });
-        for (; set != sets_.end() && splits_[*set].set_before == position; ++set)
-            record_set(config, cmd, splits_[*set].event, splits_[*set].barriers);
-        auto wait = std::partition_point(splits_.begin(), splits_.end(),
-                                         [&](const PlannedSplit& split) { return split.wait_before < position; });
-        for (; wait != splits_.end() && wait->wait_before == position; ++wait)
-            record_wait(config, cmd, wait->event, wait->barriers);
+        for (std::size_t n = first_sets_[position]; n; n = next_sets_[n - 1])
+            record_set(config, cmd, splits_[n - 1].event, splits_[n - 1].barriers);
+        for (std::size_t n = first_waits_[position]; n && n <= splits_.size() && splits_[n - 1].wait_before == position;
+             ++n)
+            record_wait(config, cmd, splits_[n - 1].event, splits_[n - 1].barriers);
         stream.record(cmd, batches_[position]);
         return Result::ok;
     }
 
 private:
     struct Arrangement {
-        std::vector<std::uint32_t> order;
+        List<std::uint32_t> order;
         Windows windows;
     };
+
+    const Arrangement& chosen() const { return reordered_wins_ ? reordered_ : declared_; }
+
+    std::span<const Batch> commit_alone() {
+        // Uses after the last end_step() are a step too.
+        if (stream.unfinished() || pins_step_) end_step();
+        if (stream.restarts() != restarts_) start();
+        if (!stream.is_recorded()) compile();
+
+        splits_.clear();
+        first_sets_.assign(script_.steps.size(), 0);
+        first_waits_.assign(script_.steps.size(), 0);
+        const Result result = prepare();
+        batches_.assign(script_.steps.size(), refused(result));
+        const std::span<const Batch> batches{batches_.begin(), batches_.size()};
+        if (result != Result::ok) return batches;
+
+        run(chosen());
+        if (stream.context.observer) stream.context.observer->planned(target_, stream, order(), batches, splits());
+        return batches;
+    }
 
     // The stream starts afresh on its first use after a commit, and the script follows it.
     void start() {
@@ -125,8 +127,7 @@ private:
             if (!translated) translated = target_.engine.machine.intern(demand);
             item.demand = translated;
         }
-        declared_.order.resize(script_.steps.size());
-        std::iota(declared_.order.begin(), declared_.order.end(), 0U);
+        for (std::uint32_t step = 0; step < script_.steps.size(); ++step) declared_.order.push_back(step);
         find_windows(declared_);
         reordered_.order.clear();
         stream.end_recording();
@@ -172,11 +173,7 @@ private:
 
     void try_reordering() {
         const std::uint32_t declared_calls = rehearsal_.calls;
-        rehearsal_.order_by_level(by_level_);
-        if (by_level_ != reordered_.order) {
-            reordered_.order = by_level_;
-            find_windows(reordered_);
-        }
+        if (rehearsal_.order_by_level(reordered_.order)) find_windows(reordered_);
         rehearse(reordered_);
         reordered_wins_ = rehearsal_.refusal == Result::ok && rehearsal_.calls < declared_calls;
     }
@@ -207,7 +204,7 @@ private:
     }
 
     // Takes the target through all steps, and leaves their barriers as pieces.
-    void gather(std::span<const Window> windows) {
+    void gather(const List<Window>& windows) {
         Engine& engine = target_.engine;
         acquired_ = 0;
         for (std::size_t at = 0; at < windows.size(); ++at) {
@@ -227,7 +224,7 @@ private:
 
     std::uint32_t earliest_of(const Window& window, const Slot& slot, const Edge& edge) const {
         // An acquire may have covered more than its own step used, and what follows must chain from it.
-        return edge.barrier && slot.guarded ? (std::max)(window.earliest, acquired_) : window.earliest;
+        return edge.barrier && slot.guarded ? larger(window.earliest, acquired_) : window.earliest;
     }
 
     // Gives an event to each long window. Pieces with the same window share one.
@@ -240,7 +237,7 @@ private:
                 event_can_carry(barrier.dst, barrier.changes_owner()))
                 long_.push_back(&piece);
         }
-        std::sort(long_.begin(), long_.end(), [](const Piece* a, const Piece* b) {
+        sort(long_.begin(), long_.end(), [](const Piece* a, const Piece* b) {
             return a->call != b->call ? a->call < b->call : a->earliest < b->earliest;
         });
         for (Piece* piece : long_) {
@@ -248,15 +245,15 @@ private:
                 splits_.back().wait_before != piece->call) {
                 const VkEvent event = events_->take(engine);
                 if (event == VK_NULL_HANDLE) break;
-                sets_.push_back(splits_.size());
                 splits_.push_back({event, piece->earliest, piece->call});
             }
             piece->call = positions + static_cast<std::uint32_t>(splits_.size() - 1);
         }
-        std::sort(sets_.begin(), sets_.end(), [&](std::size_t a, std::size_t b) {
-            return splits_[a].set_before != splits_[b].set_before ? splits_[a].set_before < splits_[b].set_before
-                                                                  : a < b;
-        });
+        next_sets_.resize(splits_.size());
+        for (std::size_t n = splits_.size(); n; --n) {
+            next_sets_[n - 1] = std::exchange(first_sets_[splits_[n - 1].set_before], n);
+            first_waits_[splits_[n - 1].wait_before] = n;
+        }
     }
 
     Stream& target_;
@@ -266,22 +263,22 @@ private:
     Script script_;
     std::uint32_t restarts_ = 0;
     bool pins_step_ = false;
-    std::vector<DemandId> target_demands_;  // By the plan's own.
+    List<DemandId> target_demands_;  // By the plan's own.
     Scope needed_;
 
     Arrangement declared_, reordered_;
     bool reordered_wins_ = false;
     Rehearsal rehearsal_;
-    std::vector<std::uint32_t> by_level_;
 
     std::uint32_t acquired_ = 0;  // The position after the latest acquire of an early release.
     Placement placement_;
-    std::vector<Piece*> long_;
+    List<Piece*> long_;
     BarrierList barriers_;
-    std::vector<BarrierList::Mark> marks_;
-    std::vector<Batch> batches_;
-    std::vector<PlannedSplit> splits_;  // In order of wait.
-    std::vector<std::size_t> sets_;     // The splits in order of set.
+    List<BarrierList::Mark> marks_;
+    List<Batch> batches_;
+    List<PlannedSplit> splits_;  // In order of wait.
+    // Splits, counted from 1: the first that is set or waited for at each position, and the next set at the same one.
+    List<std::size_t> first_sets_, first_waits_, next_sets_;
 };
 
 }  // namespace sluice::detail

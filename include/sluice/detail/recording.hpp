@@ -3,9 +3,9 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <vector>
 
 #include "core.hpp"
+#include "list.hpp"
 
 namespace sluice::detail {
 
@@ -155,8 +155,8 @@ private:
     }
 
     Stream& tracker_;
-    std::vector<Entry> entries_;
-    std::vector<Translation> translations_;  // By local state.
+    List<Entry> entries_;
+    List<Translation> translations_;  // By local state.
     Scope needed_;
     std::uint32_t local_generation_ = 0, tracker_generation_ = 0;
 };
@@ -167,7 +167,7 @@ Batch commit(std::size_t& count, At at) {
     Recording& first = at(0);
     Stream& tracker = first.tracker();
     Context& context = tracker.context;
-    const std::lock_guard lock{context.mutex};
+    const Lock lock{context.mutex};
     const std::size_t offered = std::exchange(count, 0);
     if (const Refusal refusal = tracker.unfinished()) return refused(context.fail(refusal, {"commit to the tracker"}));
 

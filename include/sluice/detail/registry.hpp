@@ -1,22 +1,20 @@
 #pragma once
 
 #include <array>
-#include <atomic>
 #include <bit>
 #include <cstdint>
 #include <cstring>
 #include <ctime>
-#include <memory>
-#include <mutex>
-#include <string>
 #include <string_view>
-#include <vector>
 
 #include "../resource.hpp"
 #include "compiler.hpp"
 #include "id.hpp"
+#include "list.hpp"
+#include "message_text.hpp"
 #include "shape.hpp"
 #include "tables.hpp"
+#include "threads.hpp"
 
 namespace sluice::detail {
 
@@ -35,58 +33,56 @@ public:
             if (count_ == limits::resources) return 0;
             next_ids_.push_back(tag_ | ++count_);
             const std::uint32_t page = count_ / page_size;
-            if (!pages_[page].load(std::memory_order_relaxed))
-                pages_[page].store(owned_.emplace_back(std::make_unique<Page>()).get(), std::memory_order_release);
+            if (!pages_[page].load()) pages_[page].store(owned_.push_back(Owned<Page>{new Page{}}).get());
         }
         const RawId id = next_ids_.back();
         next_ids_.pop_back();
 
         Entry& entry = *find(id);
-        entry.traits.store(std::bit_cast<std::uint64_t>(description.shape.traits), std::memory_order_release);
-        entry.handle.store(description.shape.handle, std::memory_order_release);
-        entry.size.store(pack_size(description), std::memory_order_release);
+        entry.traits.store(std::bit_cast<std::uint64_t>(description.shape.traits));
+        entry.handle.store(description.shape.handle);
+        entry.size.store(pack_size(description));
         rename(entry, name);
-        entry.id.store(id, std::memory_order_release);
+        entry.id.store(id);
         return id;
     }
 
     void remove(RawId id) {
         Entry& entry = *find(id);
-        entry.id.store(vacant, std::memory_order_release);
+        entry.id.store(vacant);
         rename(entry, {});
         next_ids_.push_back(id + generation_step);
     }
 
     SLUICE_DETAIL_HOT bool holds(RawId id) const {
         const Entry* entry = find(id);
-        return entry && entry->id.load(std::memory_order_acquire) == id;
+        return entry && entry->id.load() == id;
     }
 
     bool read(RawId id, Description& description) const {
         if (!holds(id)) return false;
         const Entry& entry = *find(id);
-        description.shape.traits = std::bit_cast<Traits>(entry.traits.load(std::memory_order_acquire));
-        description.shape.handle = entry.handle.load(std::memory_order_acquire);
-        unpack_size(entry.size.load(std::memory_order_acquire), description);
+        description.shape.traits = std::bit_cast<Traits>(entry.traits.load());
+        description.shape.handle = entry.handle.load();
+        unpack_size(entry.size.load(), description);
         // If the entry was reused meanwhile, its id has changed by now.
         return holds(id);
     }
 
-    std::string name(RawId id) const {
-        const std::lock_guard lock{names_};
-        return holds(id) && find(id)->name ? find(id)->name.get() : "";
+    Text name(RawId id) const {
+        const Lock lock{names_};
+        return holds(id) && find(id)->name ? *find(id)->name : Text{};
     }
 
 private:
     static constexpr std::uint32_t page_size = 1024;
     static constexpr RawId vacant = generation_step - 1;  // Its index is past the limit.
     static constexpr int side_bits = 20;
-    using Text = char[];  // NOLINT(*-avoid-c-arrays): a quarter the size of a string
 
     struct Entry {
-        std::atomic<RawId> id{vacant};
-        std::atomic<std::uint64_t> traits, handle, size;
-        std::unique_ptr<Text> name;
+        Atomic<RawId> id{vacant};
+        Atomic<std::uint64_t> traits, handle, size;
+        Owned<Text> name;
     };
     using Page = std::array<Entry, page_size>;
 
@@ -98,15 +94,14 @@ private:
     }
 
     SLUICE_DETAIL_HOT Entry* find(RawId id) const {
-        Page* page = pages_[index_of(id) / page_size].load(std::memory_order_acquire);
+        Page* page = pages_[index_of(id) / page_size].load();
         return page ? &(*page)[index_of(id) % page_size] : nullptr;
     }
 
     void rename(Entry& entry, std::string_view name) {
         if (name.empty() && !entry.name) return;
-        const std::lock_guard lock{names_};
-        entry.name = name.empty() ? nullptr : std::make_unique<Text>(name.size() + 1);
-        if (!name.empty()) std::memcpy(entry.name.get(), name.data(), name.size());
+        const Lock lock{names_};
+        entry.name = Owned<Text>{name.empty() ? nullptr : new Text{name}};
     }
 
     // An image's width, height, and depth or layers share one word.
@@ -131,10 +126,10 @@ private:
 
     RawId tag_;
     std::uint32_t count_ = 0;  // Index 0 stays unused, so that the null id finds nothing.
-    std::vector<RawId> next_ids_;
-    std::array<std::atomic<Page*>, generation_step / page_size> pages_{};
-    std::vector<std::unique_ptr<Page>> owned_;
-    mutable std::mutex names_;
+    List<RawId> next_ids_;
+    std::array<Atomic<Page*>, generation_step / page_size> pages_{};
+    List<Owned<Page>> owned_;
+    mutable Mutex names_;
 };
 
 }  // namespace sluice::detail

@@ -1,12 +1,9 @@
 // A dry run of a plan against its target's state, which changes nothing there.
 #pragma once
 
-#include <algorithm>
 #include <cstdint>
-#include <numeric>
-#include <span>
-#include <vector>
 
+#include "list.hpp"
 #include "stream.hpp"
 #include "windows.hpp"
 
@@ -21,7 +18,7 @@ public:
     // Uses the cells of the plan's ledger as scratch: `state` is the target's state, `written` the level that the
     // range's current group must reach, and `read` the highest level in that group. A step's level is the number of
     // barrier calls that must come before it in any order.
-    void run(const Script& script, std::span<const std::uint32_t> order, std::span<const Window> windows, Stream& plan,
+    void run(const Script& script, const List<std::uint32_t>& order, const List<Window>& windows, Stream& plan,
              Engine& target) {
         copy_states(plan, target);
         refusal = Result::ok;
@@ -30,29 +27,34 @@ public:
         std::uint64_t floor = 0, highest = 0;
         auto first = windows.begin();
         for (std::uint32_t position = 0; position < order.size() && refusal == Result::ok; ++position) {
-            const auto last =
-                std::find_if(first, windows.end(), [&](const Window& window) { return window.position != position; });
+            const Window* last = first;
+            while (last != windows.end() && last->position == position) ++last;
             const bool pinned = script.steps[order[position]].pinned;
             std::uint64_t level = pinned ? highest : floor;
             for (auto window = first; window != last; ++window)
-                level = (std::max)(level, meet(*window, plan.engine.ledger, target));
+                level = larger(level, meet(*window, plan.engine.ledger, target));
             for (; first != last; ++first)
-                plan.engine.ledger.update(*first->slot, first->box, [&](Cell& cell, RunKey, RunKey) {
-                    cell.read = (std::max)(cell.read, level);
-                });
+                plan.engine.ledger.update(*first->slot, first->box,
+                                          [&](Cell& cell, RunKey, RunKey) { cell.read = larger(cell.read, level); });
             levels_[order[position]] = level;
-            highest = (std::max)(highest, level);
+            highest = larger(highest, level);
             if (pinned) floor = level;
         }
     }
 
     // After a run in the declared order: each step as early as it can be, so that all steps of a level share a call.
-    void order_by_level(std::vector<std::uint32_t>& order) const {
-        order.resize(levels_.size());
-        std::iota(order.begin(), order.end(), 0U);
-        std::sort(order.begin(), order.end(), [&](std::uint32_t a, std::uint32_t b) {
+    // Returns whether `order` changed.
+    bool order_by_level(List<std::uint32_t>& order) const {
+        const auto before = [&](std::uint32_t a, std::uint32_t b) {
             return levels_[a] != levels_[b] ? levels_[a] < levels_[b] : a < b;
-        });
+        };
+        bool holds = order.size() == levels_.size();
+        for (std::size_t at = 1; holds && at < order.size(); ++at) holds = before(order[at - 1], order[at]);
+        if (holds && !order.empty()) return false;
+        order.clear();
+        for (std::uint32_t step = 0; step < levels_.size(); ++step) order.push_back(step);
+        sort(order.begin(), order.end(), before);
+        return true;
     }
 
 private:
@@ -88,12 +90,12 @@ private:
                 after_last_call_ = window.position + 1;
             }
             cell.state = edge.next;
-            level = (std::max)(level, cell.written);
+            level = larger(level, cell.written);
         });
         return level;
     }
 
-    std::vector<std::uint64_t> levels_;  // By declared step.
+    List<std::uint64_t> levels_;  // By declared step.
     std::uint32_t after_last_call_ = 0;
 };
 

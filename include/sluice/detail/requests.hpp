@@ -39,9 +39,9 @@ struct Selection {
     bool covers_more = false;  // The box is a whole mip, and the call named only some of its slices.
 };
 
-inline Refusal select(const Context& context, const Slot& slot, const Part& part, Selection& selection) {
+inline Refusal select(const Description& resource, const Part& part, Selection& selection) {
     constexpr Refusal outside{Result::out_of_range, "the range is empty or reaches outside it. Check the range."};
-    const Shape& shape = slot.shape;
+    const Shape& shape = resource.shape;
     selection = {shape.whole(), shape.traits.aspects};
     if (!shape.traits.has(Traits::image)) {
         if (to_box(shape, part.bytes, selection.box)) return {};
@@ -52,9 +52,9 @@ inline Refusal select(const Context& context, const Slot& slot, const Part& part
     if (!part.subresources) return {};
 
     VkImageSubresourceRange range = *part.subresources;
-    if (Description volume; shape.traits.has(Traits::slices) && context.registry.read(slot.id, volume)) {
+    if (shape.traits.has(Traits::slices)) {
         Shape as_array = shape;
-        as_array.length = at_mip(volume.extent.depth, range.baseMipLevel % limits::mips);
+        as_array.length = at_mip(resource.extent.depth, range.baseMipLevel % limits::mips);
         if (!to_box(as_array, range, selection.box)) return outside;
         selection.covers_more = selection.box.end - selection.box.begin != as_array.length;
         range.baseArrayLayer = 0;
@@ -69,6 +69,11 @@ inline Refusal select(const Context& context, const Slot& slot, const Part& part
         return {Result::wrong_aspect, "the aspect mask is empty or names an aspect that it lacks. Name its own."};
     selection.box.planes = shape.traits.planes_of(selection.aspects);
     return {};
+}
+
+inline Refusal select(const Registry& registry, RawId id, const Part& part, Selection& selection) {
+    Description resource;
+    return registry.read(id, resource) ? select(resource, part, selection) : refusal::unknown_id;
 }
 
 // Remembers the demand of each usage that has passed its checks, so that they run once.

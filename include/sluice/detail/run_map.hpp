@@ -8,11 +8,10 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <utility>
-#include <vector>
 
 #include "compiler.hpp"
+#include "list.hpp"
 
 namespace sluice::detail {
 
@@ -33,13 +32,13 @@ public:
 
 private:
     SLUICE_DETAIL_COLD void grow() {
-        owned_.push_back(std::make_unique<Node>());
-        free_.reserve(owned_.capacity());
+        owned_.push_back(Owned<Node>{new Node{}});
+        free_.reserve(owned_.size());
         free_.push_back(owned_.back().get());
     }
 
-    std::vector<std::unique_ptr<Node>> owned_;
-    std::vector<Node*> free_;
+    List<Owned<Node>> owned_;
+    List<Node*> free_;
 };
 
 // Works on any number of maps, each known by its root. A map covers every key; its last run has no end of its own.

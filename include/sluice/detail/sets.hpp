@@ -4,11 +4,10 @@
 // written into its state only when something else looks at it. A write makes it stale again.
 #pragma once
 
-#include <algorithm>
 #include <array>
 #include <cstdint>
-#include <vector>
 
+#include "list.hpp"
 #include "stream.hpp"
 
 namespace sluice::detail {
@@ -26,7 +25,7 @@ public:
         }
         if (next_ids_.empty()) {
             next_ids_.push_back(stream_.context.registry.tag() | groups_.size());
-            groups_.emplace_back();
+            groups_.push_back({});
         }
         const RawId id = next_ids_.back();
         next_ids_.pop_back();
@@ -76,7 +75,7 @@ public:
         Group* group = find(set);
         if (!group) return fail(refusal::unknown_id, {"use a set"});
         const QueueIndex queue = engine_.queue;
-        std::vector<MemberId>& stale = list_stale(*group, queue);
+        List<MemberId>& stale = list_stale(*group, queue);
 
         uses_.clear();
         for (const MemberId member : stale) {
@@ -114,8 +113,9 @@ public:
 
     // Whether the open step uses a set.
     bool is_in_step() const {
-        return std::any_of(groups_.begin(), groups_.end(),
-                           [&](const Group& group) { return group.step == engine_.ledger.step(); });
+        for (const Group& group : groups_)
+            if (group.step == engine_.ledger.step()) return true;
+        return false;
     }
 
 private:
@@ -133,7 +133,7 @@ private:
 
     // A set on one queue.
     struct Lane {
-        std::vector<MemberId> stale;
+        List<MemberId> stale;
         bool lists_stale = false;  // Else the next use goes through all members.
         std::uint64_t last_use = 0;
         VkQueueFlags flags = 0;
@@ -143,7 +143,7 @@ private:
         RawId id = 0;
         Usage usage{0, 0};
         std::uint64_t step = 0;
-        std::vector<MemberId> members;
+        List<MemberId> members;
         std::array<Lane, limits::queues> lanes;
     };
 
@@ -162,7 +162,7 @@ private:
     void join(Slot& slot, Group& group) {
         if (vacant_.empty()) {
             vacant_.push_back(static_cast<MemberId>(members_.size()));
-            members_.emplace_back();
+            members_.push_back({});
         }
         const MemberId member = vacant_.back();
         vacant_.pop_back();
@@ -184,7 +184,7 @@ private:
 
     void unlink(MemberId id) {
         const Member member = std::exchange(members_[id], {});
-        std::vector<MemberId>& others = groups_[member.group].members;
+        List<MemberId>& others = groups_[member.group].members;
         others[member.position] = others.back();
         members_[others.back()].position = member.position;
         others.pop_back();
@@ -212,7 +212,7 @@ private:
     }
 
     // The members that a use of the set has to declare. The list may also hold some that have left.
-    std::vector<MemberId>& list_stale(Group& group, QueueIndex queue) {
+    List<MemberId>& list_stale(Group& group, QueueIndex queue) {
         // Members that the step uses otherwise have to merge with the set's use.
         engine_.ledger.for_each_declared([&](const Slot& slot, const Box&) {
             if (const MemberId member = membership(slot, group)) list(member, queue);
@@ -220,7 +220,8 @@ private:
         Lane& lane = group.lanes[queue];
         if (!lane.lists_stale || stream_.context.observer) {
             lane.lists_stale = true;
-            lane.stale = group.members;
+            lane.stale.clear();
+            lane.stale.append(group.members);
             for (const MemberId member : group.members) members_[member].listed |= mask_of(queue);
         }
         return lane.stale;
@@ -252,12 +253,12 @@ private:
 
     Stream& stream_;
     Engine& engine_;
-    std::vector<Group> groups_;
-    std::vector<RawId> next_ids_;
-    std::vector<Member> members_;
-    std::vector<MemberId> vacant_;
+    List<Group> groups_;
+    List<RawId> next_ids_;
+    List<Member> members_;
+    List<MemberId> vacant_;
     Paged<MemberId> first_;  // Each resource's first membership.
-    std::vector<MemberUse> uses_;
+    List<MemberUse> uses_;
 };
 
 }  // namespace sluice::detail

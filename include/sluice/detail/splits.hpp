@@ -4,10 +4,9 @@
 #include <vulkan/vulkan_core.h>
 
 #include <cstdint>
-#include <memory>
-#include <vector>
 
 #include "events.hpp"
+#include "list.hpp"
 #include "stream.hpp"
 
 namespace sluice::detail {
@@ -21,12 +20,12 @@ public:
         std::uint64_t step = 0;
         VkEvent event = VK_NULL_HANDLE;
         BarrierList barriers;
-        std::vector<Region> regions;
+        List<Region> regions;
     };
 
     const Open& set(Stream& stream, Events& events, VkCommandBuffer cmd) {
         Open* split = find(0);
-        if (!split) split = splits_.emplace_back(std::make_unique<Open>(stream.context.config)).get();
+        if (!split) split = splits_.push_back(Owned<Open>{new Open{stream.context.config}}).get();
         split->step = stream.begin_split(split->regions, split->barriers);
         split->id = stream.context.registry.tag() + split->step;
 
@@ -58,12 +57,12 @@ public:
 
 private:
     Open* find(RawId id) const {
-        for (const std::unique_ptr<Open>& split : splits_)
+        for (const Owned<Open>& split : splits_)
             if (split->id == id) return split.get();
         return nullptr;
     }
 
-    std::vector<std::unique_ptr<Open>> splits_;
+    List<Owned<Open>> splits_;
 };
 
 }  // namespace sluice::detail

@@ -80,12 +80,12 @@ struct Demand {
     bool exclusive = false;
     bool discard = false;
     bool unordered = false;
-    bool opaque = false;  // It has a stage that sluice doesn't know, so nothing counts as visible to it.
+    bool opaque = false;  // It has a bit that sluice doesn't know, so nothing counts as visible to it.
     bool host_writes = false;
     // What follows waits only for this demand's own stages, so earlier accesses must be chained to those.
     bool sealed = false;
-    bool given = false;  // Sets an interned demand that asks for nothing apart from DemandId 0.
-    std::uint8_t unused = 0;
+    bool given = false;            // Sets an interned demand that asks for nothing apart from DemandId 0.
+    bool names_no_family = false;  // Concurrent, on a device without synchronization2.
 
     Stages device_stages() const { return scope.stages & ~stage::host; }
     Scope device_scope() const {

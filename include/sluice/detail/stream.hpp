@@ -4,14 +4,11 @@
 
 #include <vulkan/vulkan_core.h>
 
-#include <algorithm>
 #include <cstdint>
-#include <span>
-#include <string>
-#include <vector>
 
 #include "context.hpp"
 #include "engine.hpp"
+#include "list.hpp"
 #include "lowering.hpp"
 #include "requests.hpp"
 
@@ -75,12 +72,18 @@ public:
 
     // Declaring in full is `prepare`, `admit` and `declare`. Calls that declare several uses take each stage in turn.
     Result prepare(const Call& call, Demand::Kind kind, Use& use) {
+        if (const Result result = vet(call, kind, use); result != Result::ok) return result;
         start_recording();
         use.slot = slot_of(*call.id);
-        if (!use.slot) return context.fail(refusal::unknown_id, call);
+        return use.slot ? Result::ok : context.fail(refusal::unknown_id, call);
+    }
+
+    // The checks of `prepare`, which leave a finished recording alone. It finds the box and the demand.
+    Result vet(const Call& call, Demand::Kind kind, Use& use) {
+        Description resource;
+        if (!context.registry.read(*call.id, resource)) return context.fail(refusal::unknown_id, call);
         Selection selection;
-        if (const Refusal refusal = select(context, *use.slot, call.part, selection))
-            return context.fail(refusal, call);
+        if (const Refusal refusal = select(resource, call.part, selection)) return context.fail(refusal, call);
         use.box = selection.box;
 
         Usage usage = *call.usage;
@@ -88,7 +91,7 @@ public:
             const Usage keeping{usage.stages(), usage.access(), usage.layout()};
             usage = usage.is_unordered() ? keeping.unordered() : keeping;
         }
-        const Refusal refusal = requests_.demand_of(usage, use.slot->shape.traits, selection.aspects, kind,
+        const Refusal refusal = requests_.demand_of(usage, resource.shape.traits, selection.aspects, kind,
                                                     context.config, engine.machine, use.demand);
         return refusal ? context.fail(refusal, call) : Result::ok;
     }
@@ -220,7 +223,7 @@ public:
     }
 
     // Ends the step of a split barrier, and holds all that it declared until `end_split`. Returns the step.
-    std::uint64_t begin_split(std::vector<Region>& regions, BarrierList& out) {
+    std::uint64_t begin_split(List<Region>& regions, BarrierList& out) {
         split_steps_.push_back(engine.ledger.step());
         list_declared(regions, 0);
         flush_in_full(out);
@@ -229,9 +232,11 @@ public:
         return split_steps_.back();
     }
 
-    void end_split(std::span<const Region> regions, std::uint64_t step) {
+    void end_split(const List<Region>& regions, std::uint64_t step) {
         hold(regions, Demand::Kind::let_go);
-        std::erase(split_steps_, step);
+        for (std::uint64_t& other : split_steps_)
+            if (other == step) other = split_steps_.back();
+        split_steps_.pop_back();
         refresh();
     }
 
@@ -272,7 +277,9 @@ public:
 
     // A split barrier holds the settled resources of its step by that step alone.
     bool holds_settled(const Slot& slot) const {
-        return slot.settled && std::find(split_steps_.begin(), split_steps_.end(), slot.step) != split_steps_.end();
+        for (const std::uint64_t step : split_steps_)
+            if (slot.settled && slot.step == step) return true;
+        return false;
     }
 
     // Comes before any look at a slot's state.
@@ -288,7 +295,7 @@ public:
     }
 
     // The resources that a local stream has met.
-    std::span<Slot* const> met() const { return met_; }
+    const List<Slot*>& met() const { return met_; }
     // One of them that is known to have been removed since, or 0.
     RawId lost() const { return lost_; }
 
@@ -424,7 +431,7 @@ private:
     }
 
     // Lists the ranges of the step that have one of `accesses`, or all of them if that is 0.
-    void list_declared(std::vector<Region>& regions, Access accesses) const {
+    void list_declared(List<Region>& regions, Access accesses) const {
         regions.clear();
         engine.ledger.for_each_declared([&](Slot& slot, const Box& box) {
             Ledger::for_each(slot, box, [&](const Cell& cell, RunKey begin, RunKey end) {
@@ -434,7 +441,7 @@ private:
         });
     }
 
-    void hold(std::span<const Region> regions, Demand::Kind kind) {
+    void hold(const List<Region>& regions, Demand::Kind kind) {
         const DemandId demand = engine.operation(kind);
         for (const Region& region : regions) {
             if (!region.exists()) continue;
@@ -457,9 +464,9 @@ private:
     std::uint64_t trusted_since_ = 0;
     std::uint32_t restarts_ = 0;
     RawId lost_ = 0;
-    std::vector<Slot*> met_;
-    std::vector<Region> attachments_;
-    std::vector<std::uint64_t> split_steps_;
+    List<Slot*> met_;
+    List<Region> attachments_;
+    List<std::uint64_t> split_steps_;
     Lowering lowering_;
 };
 

@@ -3,14 +3,12 @@
 
 #include <vulkan/vulkan_core.h>
 
-#include <algorithm>
 #include <array>
 #include <cstdint>
-#include <memory>
 #include <span>
-#include <vector>
 
 #include "../queue.hpp"
+#include "list.hpp"
 #include "stream.hpp"
 
 namespace sluice::detail {
@@ -34,7 +32,7 @@ public:
             return {};
         }
         if (!engine_.timelines) {
-            engine_.timelines = std::make_unique<Timelines>();
+            engine_.timelines = Owned<Timelines>{new Timelines};
             engine_.submission_has_work = engine_.ledger.step() > 1;
             stream_.set_queue_flags(info.flags);
         }
@@ -70,7 +68,7 @@ public:
         semaphores_.clear();
         semaphores_.reserve((limits::queues + 2) * limits::queues + acquires_.size());
         gather_releases();
-        submission.releases = releases_;
+        submission.releases = {releases_.begin(), releases_.size()};
         close(engine_.queue, acquires_, also_signal, submission);
         acquires_.clear();
         engine_.submission_has_work = false;
@@ -113,6 +111,7 @@ public:
         demand.layout = asked.layout;
         demand.image = asked.image;
         demand.exclusive = asked.exclusive;
+        demand.names_no_family = asked.names_no_family;
         use.demand = engine_.machine.intern(demand);
         use.slot->guarded = true;
         if (const Result result = stream_.admit(use, call); result != Result::ok) return result;
@@ -167,7 +166,7 @@ public:
         const Call call{"wait on the host for", &id, &usage, part};
         Slot* slot = engine_.ledger.find(id);
         Selection selection;
-        Refusal refusal = slot ? select(context_, *slot, part, selection) : refusal::unknown_id;
+        Refusal refusal = select(context_.registry, id, part, selection);
         if (!refusal && (usage.stages() != stage::host || !usage.access() || (usage.access() & ~access::host)))
             refusal = {Result::invalid_usage,
                        "that isn't the host's usage. Pass usage::host_read or usage::host_write."};
@@ -179,7 +178,7 @@ public:
         engine_.ledger.unsettle(*slot, engine_.machine);
         std::array<std::uint64_t, limits::queues> latest{};
         const auto wait_for = [&](QueueIndex queue, std::uint64_t value) {
-            latest[queue] = (std::max)(latest[queue], timelines().settle(queue, value));
+            latest[queue] = larger(latest[queue], timelines().settle(queue, value));
         };
         HostWait wait;
         Ledger::for_each(*slot, selection.box, [&](const Cell& stored, RunKey, RunKey) {
@@ -242,22 +241,22 @@ private:
         return state;
     }
 
-    void close(QueueIndex queue, std::span<const VkSemaphoreSubmitInfo> also_wait, VkSemaphore also_signal,
+    void close(QueueIndex queue, const List<VkSemaphoreSubmitInfo>& also_wait, VkSemaphore also_signal,
                Semaphores& out) {
         const std::size_t first_wait = semaphores_.size();
         out.ticket = {queue_at(queue), timelines().close(queue, semaphores_)};
-        semaphores_.insert(semaphores_.end(), also_wait.begin(), also_wait.end());
+        semaphores_.append(also_wait);
         const std::size_t first_signal = semaphores_.size();
         if (const VkSemaphore timeline = timelines().info(queue).timeline; timeline != VK_NULL_HANDLE)
             semaphores_.push_back(semaphore_info(timeline, out.ticket.value, stage::all_commands));
         if (also_signal != VK_NULL_HANDLE) semaphores_.push_back(semaphore_info(also_signal, 0, stage::all_commands));
-        out.waits = std::span{semaphores_}.subspan(first_wait, first_signal - first_wait);
-        out.signals = std::span{semaphores_}.subspan(first_signal);
+        out.waits = {semaphores_.begin() + first_wait, first_signal - first_wait};
+        out.signals = {semaphores_.begin() + first_signal, semaphores_.size() - first_signal};
     }
 
     // Makes one submission for each queue that has to release something.
     void gather_releases() {
-        std::vector<Transfers::Late>& late = engine_.transfers.late;
+        List<Transfers::Late>& late = engine_.transfers.late;
         std::array<BarrierList::Mark, limits::queues + 1> marks{};
         releases_.clear();
         release_barriers_.clear();
@@ -269,7 +268,7 @@ private:
                 releases = true;
             }
             if (!releases) continue;
-            close(queue, {}, VK_NULL_HANDLE, releases_.emplace_back());
+            close(queue, {}, VK_NULL_HANDLE, releases_.push_back({}));
             marks[releases_.size()] = release_barriers_.end_batch();
             timelines().need(engine_.queue, queue, releases_.back().ticket.value, stage::all_commands);
         }
@@ -286,9 +285,9 @@ private:
             host_semaphores_[count] = timelines().info(queue).timeline;
             host_values_[count++] = latest[queue];
         }
-        wait.tickets = std::span{host_tickets_}.first(count);
-        wait.semaphores = std::span{host_semaphores_}.first(count);
-        wait.values = std::span{host_values_}.first(count);
+        wait.tickets = {host_tickets_.data(), count};
+        wait.semaphores = {host_semaphores_.data(), count};
+        wait.values = {host_values_.data(), count};
         return wait;
     }
 
@@ -296,9 +295,9 @@ private:
     Engine& engine_;
     Context& context_;
 
-    std::vector<VkSemaphoreSubmitInfo> acquires_;  // The swapchain's semaphores that the open submission waits for.
-    std::vector<VkSemaphoreSubmitInfo> semaphores_;
-    std::vector<Release> releases_;
+    List<VkSemaphoreSubmitInfo> acquires_;  // The swapchain's semaphores that the open submission waits for.
+    List<VkSemaphoreSubmitInfo> semaphores_;
+    List<Release> releases_;
     BarrierList release_barriers_;
 
     std::array<Ticket, limits::queues> host_tickets_{};

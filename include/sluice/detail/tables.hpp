@@ -6,9 +6,9 @@
 #include <cstdint>
 #include <cstring>
 #include <type_traits>
-#include <vector>
 
 #include "compiler.hpp"
+#include "list.hpp"
 
 namespace sluice::detail {
 
@@ -33,7 +33,7 @@ public:
     const Value& insert(const Key& key, const Value& value) {
         // A sparse table rarely needs a second probe, which costs a mispredicted branch.
         if (++count_ * 4 > entries_.size()) {
-            std::vector<Entry> old;
+            List<Entry> old;
             old.swap(entries_);
             resize(old.size() * 2);
             for (const Entry& entry : old)
@@ -69,7 +69,7 @@ private:
         return entries_[at].value;
     }
 
-    std::vector<Entry> entries_;
+    List<Entry> entries_;
     std::size_t mask_ = 0;
     std::size_t count_ = 0;
 };
@@ -98,6 +98,11 @@ public:
         return static_cast<std::uint32_t>(values_.size() - 1);
     }
 
+    void swap(Interner& other) {
+        values_.swap(other.values_);
+        ids_.swap(other.ids_);
+    }
+
     void clear() {
         values_.clear();
         ids_.assign(ids_.empty() ? 64 : ids_.size(), vacant);
@@ -120,8 +125,8 @@ private:
         return ids_[at];
     }
 
-    std::vector<T> values_;
-    std::vector<std::uint32_t> ids_;
+    List<T> values_;
+    List<std::uint32_t> ids_;
 };
 
 }  // namespace sluice::detail

@@ -3,15 +3,14 @@
 
 #include <vulkan/vulkan_core.h>
 
-#include <algorithm>
 #include <array>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
-#include <vector>
 
 #include "../queue.hpp"
 #include "ledger.hpp"
+#include "list.hpp"
 
 namespace sluice::detail {
 
@@ -25,7 +24,7 @@ public:
     const QueueInfo& info(QueueIndex queue) const { return lanes_[queue].info; }
 
     QueueIndex add(const QueueInfo& info) {
-        lanes_.emplace_back().info = info;
+        lanes_.extend().info = info;
         const auto queue = static_cast<QueueIndex>(count() - 1);
         submitted_[queue] = finished_[queue] = info.initial_value;
         first_[queue] = info.initial_value + 1;
@@ -36,7 +35,7 @@ public:
     std::uint64_t open_value(QueueIndex queue) const { return submitted_[queue] + 1; }
 
     // Ranges used before the first queue was added have the value 0, and belong to its first submission.
-    std::uint64_t settle(QueueIndex queue, std::uint64_t value) const { return (std::max)(value, first_[queue]); }
+    std::uint64_t settle(QueueIndex queue, std::uint64_t value) const { return larger(value, first_[queue]); }
     bool is_finished(QueueIndex queue, std::uint64_t value) const { return settle(queue, value) <= finished_[queue]; }
 
     std::uint64_t finished_value(QueueIndex queue) const { return finished_[queue]; }
@@ -55,11 +54,11 @@ public:
         const bool was_read = (state.readers & mask_of(state.last_reader)) != 0;
         if (edge.reads && was_read && state.last_reader != queue) {
             std::uint64_t& displaced = lanes_[state.last_reader].displaced_reads[index_of(slot.id)];
-            displaced = (std::max)(displaced, cell.read);
+            displaced = larger(displaced, cell.read);
         }
         const std::uint64_t earlier_read = state.readers & mask_of(queue) ? read_value(slot, cell, state, queue) : 0;
         if (edge.writes) cell = {0, cell.pending, value, 0};
-        if (edge.reads) cell.read = (std::max)(value, earlier_read);
+        if (edge.reads) cell.read = larger(value, earlier_read);
         cell.state = edge.next;
     }
 
@@ -90,11 +89,11 @@ public:
         Lane& lane = lanes_[waiter];
         Need& need = lane.needs[source];
         if ((need.value >= value && !(stages & ~need.stages)) || lane.has_waited(source, value, stages)) return;
-        need = {(std::max)(need.value, value), need.stages | stages};
+        need = {larger(need.value, value), need.stages | stages};
     }
 
     // Ends the queue's open submission, appends its fewest waits, and returns the value that it signals.
-    std::uint64_t close(QueueIndex queue, std::vector<VkSemaphoreSubmitInfo>& waits) {
+    std::uint64_t close(QueueIndex queue, List<VkSemaphoreSubmitInfo>& waits) {
         Lane& lane = lanes_[queue];
         drop_implied(lane.needs);
         const Clock before = lane.clock;
@@ -152,14 +151,14 @@ private:
     };
 
     static void raise(Clock& clock, const Clock& to) {
-        for (std::size_t queue = 0; queue < clock.size(); ++queue) clock[queue] = (std::max)(clock[queue], to[queue]);
+        for (std::size_t queue = 0; queue < clock.size(); ++queue) clock[queue] = larger(clock[queue], to[queue]);
     }
 
     // Signals cover all commands, so a signal stands for all that its queue has waited for.
     Clock clock_at(QueueIndex queue, std::uint64_t value) const {
         const Lane& lane = lanes_[queue];
         Clock clock{};
-        for (std::size_t age = 1; age <= (std::min)(lane.changes, lane.history.size()); ++age) {
+        for (std::size_t age = 1; age <= lane.changes && age <= lane.history.size(); ++age) {
             const Change& change = lane.history[(lane.changes - age) % lane.history.size()];
             if (change.value > value) continue;
             clock = change.clock;
@@ -181,7 +180,7 @@ private:
         }
     }
 
-    std::vector<Lane> lanes_;
+    List<Lane> lanes_;
     Clock first_{}, submitted_{}, finished_{};
 };
 

@@ -2,9 +2,9 @@
 #pragma once
 
 #include <cstdint>
-#include <vector>
 
 #include "ledger.hpp"
+#include "list.hpp"
 
 namespace sluice::detail {
 
@@ -23,17 +23,17 @@ struct Transfers {
         Barrier release;
     };
 
-    std::vector<Early> early;
-    std::vector<std::uint32_t> vacant;
-    std::vector<std::uint32_t> due;  // The early releases that the step acquires.
-    std::vector<Late> late;
+    List<Early> early;
+    List<std::uint32_t> vacant;
+    List<std::uint32_t> due;  // The early releases that the step acquires.
+    List<Late> late;
 
     std::uint32_t add_early(const Region& region, Barrier release) {
         release.src = {};
         release.kind = Barrier::Kind::plain;
         if (vacant.empty()) {
             vacant.push_back(static_cast<std::uint32_t>(early.size()));
-            early.emplace_back();
+            early.push_back({});
         }
         const std::uint32_t number = vacant.back();
         vacant.pop_back();

@@ -2,13 +2,11 @@
 // early each barrier may stand.
 #pragma once
 
-#include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <span>
-#include <vector>
 
 #include "ledger.hpp"
+#include "list.hpp"
 
 namespace sluice::detail {
 
@@ -24,12 +22,8 @@ struct Script {
         bool pinned;
     };
 
-    std::vector<Item> items;
-    std::vector<Step> steps;
-
-    std::span<const Item> items_of(std::uint32_t step) const {
-        return std::span{items}.subspan(steps[step].begin, steps[step].end - steps[step].begin);
-    }
+    List<Item> items;
+    List<Step> steps;
 };
 
 // A use of a box whose cells all have the same neighbours in time. Uses that can share a barrier form a group.
@@ -45,10 +39,10 @@ struct Window {
 class Windows {
 public:
     // In order of position.
-    std::span<const Window> all() const { return windows_; }
+    const List<Window>& all() const { return windows_; }
 
     // Uses the cells of `ledger` as scratch. The script's demands are those of `machine`.
-    void find(const Script& script, std::span<const std::uint32_t> order, Ledger& ledger, std::span<Slot* const> slots,
+    void find(const Script& script, const List<std::uint32_t>& order, Ledger& ledger, const List<Slot*>& slots,
               Machine& machine) {
         for (Slot* slot : slots) ledger.fill(*slot, {});
         look_ahead(script, order, ledger, machine);
@@ -58,10 +52,12 @@ public:
 
 private:
     // Walks backwards. A cell's `state` is the merged demand of the group that comes next.
-    void look_ahead(const Script& script, std::span<const std::uint32_t> order, Ledger& ledger, Machine& machine) {
+    void look_ahead(const Script& script, const List<std::uint32_t>& order, Ledger& ledger, Machine& machine) {
         reversed_.clear();
         for (auto position = static_cast<std::uint32_t>(order.size()); position-- > 0;) {
-            for (const Script::Item& item : script.items_of(order[position])) {
+            const Script::Step& step = script.steps[order[position]];
+            for (std::size_t at = step.begin; at < step.end; ++at) {
+                const Script::Item& item = script.items[at];
                 ledger.update(*item.slot, item.box, [&](Cell& cell, RunKey begin, RunKey end) {
                     const DemandId ahead = shares(machine, item.demand, cell.state) ? cell.state : 0;
                     cell.state = machine.merged(ahead, item.demand);
@@ -78,8 +74,8 @@ private:
     // position for a barrier of its group's later uses.
     void look_back(Ledger& ledger, Machine& machine) {
         windows_.clear();
-        for (auto next = reversed_.rbegin(); next != reversed_.rend(); ++next) {
-            Window window = *next;
+        while (!reversed_.empty()) {
+            Window window = reversed_.pop_back();
             ledger.update(*window.slot, window.box, [&](Cell& cell, RunKey begin, RunKey end) {
                 window.leads = !shares(machine, window.demand, cell.state);
                 window.earliest = static_cast<std::uint32_t>(window.leads ? cell.read : cell.written);
@@ -99,7 +95,7 @@ private:
         return other && machine.demand(demand).shares_barrier_with(machine.demand(other));
     }
 
-    std::vector<Window> reversed_, windows_;
+    List<Window> reversed_, windows_;
 };
 
 }  // namespace sluice::detail
