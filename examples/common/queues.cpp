@@ -43,8 +43,14 @@ void Queues::send(const Sent& submission, std::initializer_list<Commands*> recor
 }
 
 void Queues::wait(sluice::Ticket ticket) {
-    device_.wait(lane(ticket.queue).timeline, ticket.value);
     check(tracker_.finished(ticket));
+    // One wait would do. But the validation layer doesn't conclude that what a submission waited for has finished too,
+    // and it loses track when the host waits for a value that it has already passed.
+    for (Lane* lane : {&graphics, &compute, &transfer}) {
+        const uint64_t before = lane->waited;
+        while (tracker_.is_finished({lane->id, lane->waited + 1})) ++lane->waited;
+        if (lane->waited != before) device_.wait(lane->timeline, lane->waited);
+    }
 }
 
 void Queues::wait(const sluice::HostWait& needed) {

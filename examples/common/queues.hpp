@@ -15,6 +15,7 @@ struct Lane {
     Queue queue;
     Owned<VkSemaphore> timeline;
     sluice::Queue id;
+    uint64_t waited = 0;  ///< The highest value that the host has waited for.
 };
 
 /// The three queues of a device that was created with `three_queues`.

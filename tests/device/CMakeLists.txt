@@ -1,0 +1,34 @@
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+sluice_add_test(device ${sources})
+target_link_libraries(sluice_device_tests PRIVATE deferred_renderer)
+sluice_add_shaders(sluice_device_tests ${CMAKE_CURRENT_SOURCE_DIR})
+set_tests_properties(device PROPERTIES LABELS device TIMEOUT 900)
+
+# sluice_test_sample(TEST SAMPLE [ARGS...] [EXPECT regex] [STATUS exit status] [LAUNCHER command...])
+function(sluice_test_sample test sample)
+    cmake_parse_arguments(PARSE_ARGV 2 "" "" "EXPECT;STATUS" LAUNCHER)
+    set(command ${_LAUNCHER} $<TARGET_FILE:sample_${sample}> ${_UNPARSED_ARGUMENTS})
+    add_test(NAME sample_${test} COMMAND ${CMAKE_COMMAND} "-DCOMMAND=${command}" "-DEXPECT=${_EXPECT}"
+                                         -DSTATUS=${_STATUS} -P ${CMAKE_CURRENT_SOURCE_DIR}/run_sample.cmake)
+    set_tests_properties(sample_${test} PROPERTIES LABELS device TIMEOUT 300 SKIP_REGULAR_EXPRESSION "sample skipped")
+endfunction()
+
+set(small --width 320 --height 140 --frames 3)
+sluice_test_sample(deferred deferred ${small} EXPECT "shadow map\n +draws .*wrote deferred.png")
+sluice_test_sample(deferred_plan deferred ${small} --plan --out planned.png EXPECT "pictures are identical")
+sluice_test_sample(queues queues EXPECT "compute releases.*: 0 wrong")
+
+sluice_test_sample(unknown_option deferred --fast STATUS 2 EXPECT "unknown option '--fast'")
+sluice_test_sample(missing_value deferred --out STATUS 2 EXPECT "--out needs a value")
+sluice_test_sample(bad_number deferred --frames 3x STATUS 2 EXPECT "from 1 to 256, not '3x'")
+sluice_test_sample(missing_folder deferred --out no/such/a.png STATUS 2 EXPECT "no folder 'no/such'")
+
+find_program(SLUICE_XVFB_RUN xvfb-run)
+if(TARGET sample_window AND SLUICE_XVFB_RUN)
+    sluice_test_sample(window window --frames 40 --resize 10 LAUNCHER ${SLUICE_XVFB_RUN} --auto-servernum
+                       EXPECT "640 x 360.*480 x 400.*560 x 240.*640 x 360.*presented 40 frames")
+else()
+    add_test(NAME sample_window COMMAND ${CMAKE_COMMAND} "-DMISSING=GLFW or xvfb-run"
+                                        -P ${CMAKE_CURRENT_SOURCE_DIR}/run_sample.cmake)
+    set_tests_properties(sample_window PROPERTIES LABELS device SKIP_REGULAR_EXPRESSION "sample skipped")
+endif()
