@@ -16,6 +16,7 @@ endfunction()
 set(small --width 320 --height 140 --frames 3)
 sluice_test_sample(deferred deferred ${small} EXPECT "shadow map\n +draws .*wrote deferred.png")
 sluice_test_sample(deferred_plan deferred ${small} --plan --out planned.png EXPECT "pictures are identical")
+sluice_test_sample(render_pass render_pass EXPECT "by region.*barriers for attachments: 0")
 sluice_test_sample(queues queues EXPECT "compute releases.*: 0 wrong")
 
 sluice_test_sample(unknown_option deferred --fast STATUS 2 EXPECT "unknown option '--fast'")

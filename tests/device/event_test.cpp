@@ -109,7 +109,7 @@ TEST_CASE("a split barrier carries a transition past other work, and its event i
 TEST_CASE("random streams hold with barriers split by hand, also when the events run out", "[events][streams]") {
     with_device([](Rig& rig) {
         const StreamPipelines pipelines{rig.device};
-        for (uint32_t seed = 1; seed <= 12; ++seed) {
+        for (uint32_t seed = 1; seed <= seeds(12); ++seed) {
             CAPTURE(seed);
             sluice::Tracker tracker{events_mip_by_mip()};
             const auto events = add_events(rig.device, tracker, 16);
@@ -136,7 +136,7 @@ TEST_CASE("random plans hold with split barriers", "[events][streams]") {
     with_device([](Rig& rig) {
         const StreamPipelines pipelines{rig.device};
         size_t splits = 0;
-        for (uint32_t seed = 1; seed <= 24; ++seed) {
+        for (uint32_t seed = 1; seed <= seeds(24); ++seed) {
             CAPTURE(seed);
             splits += check_split_stream(rig, pipelines, {.reorder = seed % 2 == 0, .split_gap = 1 + seed % 3}, seed);
         }

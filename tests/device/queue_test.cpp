@@ -241,7 +241,7 @@ TEST_CASE("random streams on three queue families give no message and the right 
         const StreamPipelines pipelines{rig.device};
         for (const Recording how :
              {Recording::tracker, Recording::recorder, Recording::plan, Recording::reordered_plan}) {
-            for (uint32_t seed = 1; seed <= 16; ++seed) {
+            for (uint32_t seed = 1; seed <= seeds(16); ++seed) {
                 CAPTURE(how, seed);
                 check_queue_stream(rig, pipelines, how, seed);
             }

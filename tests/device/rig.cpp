@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cstdlib>
 
+#include "common/arguments.hpp"
+
 namespace device_test {
 namespace {
 
@@ -46,6 +48,15 @@ void with_device(const sample::DeviceOptions& options, const std::function<void(
         return;
     }
     require_no_messages(validation);
+}
+
+uint32_t seeds(uint32_t usual) {
+    uint32_t factor = 1;
+    if (const char* given = std::getenv("SLUICE_SEED_FACTOR")) {
+        const std::array options{sample::Option{"SLUICE_SEED_FACTOR", sample::Number{&factor, 1, 100'000}}};
+        sample::parse_arguments(std::array{"SLUICE_SEED_FACTOR", given}, options);
+    }
+    return usual * factor;
 }
 
 Pass fill(const sample::Buffer& buffer, uint32_t value) {

@@ -32,6 +32,9 @@ struct Rig {
 void with_device(const sample::DeviceOptions& options, const std::function<void(Rig&)>& body);
 inline void with_device(const std::function<void(Rig&)>& body) { with_device({}, body); }
 
+/// How many seeds a random test tries: `usual`, times the variable SLUICE_SEED_FACTOR if that is set.
+uint32_t seeds(uint32_t usual);
+
 constexpr VkBufferUsageFlags buffer_copies = VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT;
 constexpr VkImageUsageFlags image_copies = VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT;
 

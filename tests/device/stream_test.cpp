@@ -3,7 +3,6 @@
 namespace device_test {
 namespace {
 
-constexpr uint32_t stream_seeds = 12;
 constexpr size_t stream_steps = 120;
 
 /// Fresh command buffers for the graphics queue, which live until the stream has finished.
@@ -76,7 +75,7 @@ void through_plans_in_recorders(sluice::Tracker& tracker, std::span<const Pass> 
 void check_streams(Rig& rig, const sluice::Config& config, const std::vector<std::pair<std::string, Way>>& ways) {
     const StreamPipelines pipelines{rig.device};
     for (const auto& [way_name, way] : ways) {
-        for (uint32_t seed = 1; seed <= stream_seeds; ++seed) {
+        for (uint32_t seed = 1; seed <= seeds(12); ++seed) {
             INFO("through " << way_name << ", seed " << seed);
             sluice::Tracker tracker{config};
             Stream stream{rig.device, tracker, pipelines, {seed, config.unified_image_layouts}};
