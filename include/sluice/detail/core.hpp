@@ -36,7 +36,7 @@ struct Core {
                 State state;
                 state.layout = layout;
                 stream.engine.ledger.open(id, description.shape, layout ? stream.engine.machine.intern(state) : 0);
-                if (context.observer) context.observer->added(id, description, name);
+                if (context.observer) context.observer->added(id, info);
                 return id;
             }
             refusal = {Result::limit_exceeded, "a tracker holds at most 4,000,000 resources. Remove some first."};

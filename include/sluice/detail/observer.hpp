@@ -20,13 +20,21 @@ class Stream;
 // stream. While a tracker has an observer, its fast paths are off.
 class Observer {
 public:
-    virtual void added(RawId id, const Description& description, std::string_view name) = 0;
+    // What an observer keeps in a stream, so that it needs no lock and ends with the stream.
+    struct Notes {
+        virtual ~Notes() = default;
+    };
+
+    virtual void added(RawId id, const VkImageCreateInfo& info) = 0;
+    virtual void added(RawId id, const VkBufferCreateInfo& info) = 0;
     virtual void removed(RawId id) = 0;
     // A use, release or assumption. The usage has the layout that takes effect.
     virtual void declared(const Stream& stream, RawId id, const Box& box, Usage usage, Demand::Kind kind) = 0;
     virtual void named(const Stream& stream, std::string_view step_name) = 0;
     // A flush, the set of a split barrier, or, with an empty batch, a plan's end_step.
     virtual void stepped(const Stream& stream, const Batch& batch) = 0;
+    // The step just before has an event to carry its barriers.
+    virtual void split_set() = 0;
     virtual void restarted(const Stream& stream) = 0;
     // Recorders that share an entry are each reported with it; `first` marks the one that it is recorded before.
     virtual void committed(const Stream& tracker, const Stream& recorder, const Batch& entry, bool first) = 0;
@@ -34,6 +42,7 @@ public:
                          std::span<const Batch> batches, std::span<const PlannedSplit> splits) = 0;
     virtual void aliased(RawId from, RawId to, const Batch& batch) = 0;
     virtual void submitted(const Submission& submission) = 0;
+    virtual void host_waited(RawId id, const Box& box, Usage usage) = 0;
 
 protected:
     ~Observer() = default;

@@ -37,6 +37,7 @@ public:
         split->event = VK_NULL_HANDLE;
         if (fits_event) split->event = events.take(stream.engine);
         if (split->event != VK_NULL_HANDLE) record_set(stream.context.config, cmd, split->event, batch);
+        if (split->event != VK_NULL_HANDLE && stream.context.observer) stream.context.observer->split_set();
         return *split;
     }
 

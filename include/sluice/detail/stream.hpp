@@ -339,6 +339,8 @@ public:
     bool checks_queue_later = false;
     Scope recorded_scope;
 
+    mutable Owned<Observer::Notes> notes;
+
 private:
     SLUICE_DETAIL_HOT bool try_whole(Slot& slot, const Usage& usage) {
         const Requests::Known* known = requests_.find(usage, slot.shape.traits);

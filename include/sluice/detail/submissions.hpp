@@ -173,6 +173,7 @@ public:
         if (!refusal && !engine_.timelines) refusal = refusal::no_queue;
         if (refusal) return {.result = context_.fail(refusal, call)};
         if (selection.box.begin == selection.box.end) return {};
+        if (context_.observer) context_.observer->host_waited(id, selection.box, usage);
 
         stream_.touch(*slot);
         engine_.ledger.unsettle(*slot, engine_.machine);

@@ -153,8 +153,6 @@ private:
             demand_of(stream, each, {exit.work.stages, exit.work.access, strand.final_layout}, Demand::Kind::assume));
         if (stream.admit_outside_step(use, {"leave a render pass with", &each.id}) != Result::ok) return;
         engine.apply(*use.slot, use.box, use.demand);
-        const Scope all = scope_of(strand.visits);
-        stream.report(use, {all.stages, all.access, strand.final_layout});
 
         const bool ends_with_transition = !strand.visits.empty() && strand.visits.back().layout != strand.final_layout;
         engine.overwrite(*use.slot, use.box, [&](StateId id) {
