@@ -6,7 +6,6 @@
 
 #include <vulkan/vulkan_core.h>
 
-#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <vector>
@@ -101,11 +100,19 @@ private:
         const Decision decision = decide(producer.state, demand);
         if (!decision.needs_barrier) return;
         const Barrier& barrier = decision.barrier;
-        // Work outside the pass has another framebuffer, or none, and a sampler may read any pixel.
+        // Work outside the pass has another framebuffer, or none, so nothing is by region there.
+        if (producer.subpass == VK_SUBPASS_EXTERNAL || subpass == VK_SUBPASS_EXTERNAL)
+            return merge({producer.subpass, subpass, barrier.src, barrier.dst});
+
+        // A sampler may read any pixel.
         constexpr Scope local{stage::framebuffer, access::attachment | access::input};
-        const bool by_region = producer.subpass != VK_SUBPASS_EXTERNAL && subpass != VK_SUBPASS_EXTERNAL &&
-                               local.contains(demand.scope) && local.contains(producer.scope);
-        merge({producer.subpass, subpass, barrier.src, barrier.dst, by_region});
+        const bool by_region = local.contains(demand.scope) && local.contains(producer.scope);
+        // One dependency that skips subpasses would be valid. But where two paths lead to a subpass, the validation
+        // layer repeats its transitions along each and reports a hazard, so this is a chain of neighbours.
+        const Scope relay{barrier.dst.stages, 0};
+        for (std::uint32_t from = producer.subpass; from < subpass; ++from)
+            merge({from, from + 1, from == producer.subpass ? barrier.src : relay,
+                   from + 1 == subpass ? barrier.dst : relay, by_region});
     }
 
     void merge(const Dependency& more) {
