@@ -177,7 +177,7 @@ TEST_CASE("a swapchain attachment chains from the stage of its acquire, and need
     }
 }
 
-TEST_CASE("a subpass between two uses preserves the attachment, and each reader has its own dependency") {
+TEST_CASE("a subpass between two uses preserves the attachment, and passes its dependency on") {
     const RenderPass pass{{{{.format = rgba, .load = clear, .store = drop, .before = sluice::Usage{0, 0}}},
                            {{.color = {0}}, {}, {.input = {0}}, {.input = {0}}, {.color = {0}}, {}}}};
     const VkRenderPassCreateInfo& info = *pass.create_info();
@@ -185,10 +185,10 @@ TEST_CASE("a subpass between two uses preserves the attachment, and each reader 
     for (const auto& subpass : std::span{info.pSubpasses, 6}) preserved.push_back(subpass.preserveAttachmentCount);
     CHECK(preserved == std::vector<uint32_t>{0, 1, 0, 0, 0, 0});
     CHECK(dependencies_in(info) == Lines{"out>0 TOP_OF_PIPE/NONE -> COLOR/COLOR_WRITE",
-                                         "0>2 COLOR/COLOR_WRITE -> FRAGMENT/INPUT_READ by region",
-                                         "2>3 FRAGMENT/NONE -> FRAGMENT/INPUT_READ by region",
-                                         "2>4 FRAGMENT/NONE -> COLOR/COLOR_READ|COLOR_WRITE by region",
-                                         "3>4 FRAGMENT/NONE -> COLOR/COLOR_READ|COLOR_WRITE by region"});
+                                         "0>1 COLOR/COLOR_WRITE -> FRAGMENT/NONE by region",
+                                         "1>2 FRAGMENT/NONE -> FRAGMENT/INPUT_READ by region",
+                                         "2>3 FRAGMENT/NONE -> FRAGMENT|COLOR/INPUT_READ by region",
+                                         "3>4 FRAGMENT|COLOR/NONE -> COLOR/COLOR_READ|COLOR_WRITE by region"});
 }
 
 TEST_CASE("a store op on read-only depth is a write, unless it is NONE") {
