@@ -1,5 +1,6 @@
 // Accesses: each must find its cells in the right state, and every earlier operation out of its way.
 #include <algorithm>
+#include <list>
 
 #include "model/machine.hpp"
 #include "model/print.hpp"
@@ -7,17 +8,21 @@
 namespace model {
 namespace {
 
+bool ends_with_submission(const Operation& earlier, std::size_t queue) {
+    return earlier.queue == queue || earlier.precedes(queue, ~Stages{0});
+}
+
 bool may_follow(const Operation& earlier, std::size_t queue, Stages single_stage, Accesses accesses) {
     const Accesses reads = reads_in(accesses);
     const Accesses writes = writes_in(accesses);
     if (single_stage == stage::host) {
-        // The host has waited, so order is given. Even to be overwritten, a write must reach the host's domain.
-        const Accesses visible = earlier.visible_to(queue, stage::host);
-        return earlier.writes == 0 || (visible != 0 && (reads & ~visible) == 0);
+        if (earlier.writes == 0) {
+            return writes == 0 || ends_with_submission(earlier, queue);
+        }
+        // Even to be overwritten, a write must reach the host's domain. Either host access takes it there.
+        return ends_with_submission(earlier, queue) && earlier.visible_to(queue, stage::host) != 0;
     }
-    if (writes != 0 && earlier.host_waited) {
-        return true;
-    }
+
     if (earlier.writes == 0) {
         return writes == 0 || earlier.precedes(queue, single_stage);
     }
@@ -37,18 +42,19 @@ void Machine::run(const Resource& resource) {
 }
 
 void Machine::run(const Step& step) {
-    constexpr VkImageAspectFlags both = VK_IMAGE_ASPECT_DEPTH_BIT | VK_IMAGE_ASPECT_STENCIL_BIT;
     std::map<Handle, std::vector<std::vector<Touch>>> touched;
+    std::list<Access> dragged_accesses;
     for (const Access& access : step.accesses) {
         const Resource& resource = memories_.at(access.handle).resource;
         std::vector<std::vector<Touch>>& touches = touched[access.handle];
         touches.resize(resource.cell_count());
-        const bool drags = resource.aspects == both && !device_.separate_depth_stencil_access &&
-                           (access.accesses & access::depth_stencil_attachment_write) != 0;
+        const bool drags = resource.has_depth_and_stencil() && !device_.separate_depth_stencil_access;
+        const Access* dragged =
+            drags ? &dragged_accesses.emplace_back(attachment_writes(access, flags_of(step.queue))) : nullptr;
         for (const std::size_t cell : resource.cells(access.range)) {
             touches[cell].push_back({&access, true});
-            if (drags) {
-                touches[(cell + touches.size() / 2) % touches.size()].push_back({&access, false});
+            if (dragged != nullptr && dragged->accesses != 0) {
+                touches[resource.other_aspect(cell)].push_back({dragged, false});
             }
         }
     }
@@ -107,7 +113,7 @@ void Machine::check_state(Memory& memory, std::size_t cell, const std::vector<To
 
 void Machine::check_order(const Memory& memory, std::size_t cell, const Access& access, std::size_t queue) {
     for (const Stages single_stage : bits_of(named_stages(access.stages, flags_of(queue)))) {
-        const Accesses accesses = named_accesses(access.accesses, single_stage);
+        const Accesses accesses = performed_accesses(access.accesses, single_stage);
         for (const Operation& earlier : memory.cells[cell].operations) {
             const bool exempt = access.unordered && earlier.unordered && earlier.queue == queue;
             if (accesses != 0 && !exempt && !may_follow(earlier, queue, single_stage, accesses)) {
@@ -123,15 +129,15 @@ void Machine::perform(Memory& memory, std::size_t cell, const std::vector<Touch>
     std::vector<Operation> added;
     bool supersedes = false;
     bool reads = false;
-    bool host = false;
+
     const bool unordered = std::ranges::all_of(touches, [](const Touch& touch) { return touch.access->unordered; });
     for (const Touch& touch : touches) {
         for (const Stages single_stage : bits_of(named_stages(touch.access->stages, flags_of(queue)))) {
-            const Accesses accesses = named_accesses(touch.access->accesses, single_stage);
+            const Accesses accesses = performed_accesses(touch.access->accesses, single_stage);
             // Whatever follows a write follows all that the write did. But unordered writes need not follow each other.
             supersedes = supersedes || (writes_in(accesses) != 0 && !touch.access->unordered);
             reads = reads || (accesses != 0 && writes_in(accesses) == 0);
-            host = host || (accesses != 0 && single_stage == stage::host);
+
             // The next submission follows a host access, and makes a host write visible.
             if (accesses != 0 && single_stage != stage::host) {
                 Operation& operation = added.emplace_back();
@@ -152,9 +158,14 @@ void Machine::perform(Memory& memory, std::size_t cell, const std::vector<Touch>
     for (Operation& earlier : operations) {
         earlier.unordered = earlier.unordered && unordered;
         earlier.read_since = earlier.read_since || (reads && !earlier.unordered);
-        earlier.host_waited = earlier.host_waited || host;
     }
     operations.insert(operations.end(), added.begin(), added.end());
+    // Aspects that share their barriers share the waiver that a read brings, too.
+    if (reads && !supersedes && memory.resource.has_depth_and_stencil() && !device_.separate_depth_stencil_layouts) {
+        for (Operation& earlier : memory.cells[memory.resource.other_aspect(cell)].operations) {
+            earlier.read_since = earlier.read_since || earlier.command != command_;
+        }
+    }
 }
 
 void Machine::run(const Outside& outside) {

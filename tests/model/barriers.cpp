@@ -117,6 +117,8 @@ void Machine::rewrite(const Barrier& barrier, std::size_t cell, std::size_t queu
     Memory& memory = memories_.at(barrier.handle);
     Cell& state = memory.cells[cell];
     const bool acquires = barrier.transfers() && barrier.dst_family == family_of(queue);
+    // An external family has synchronized with what came before it.
+    const bool by_external = acquires && is_external(barrier.src_family);
     if (memory.aliased_away || state.presented) {
         report(Fault::hazard, memory, cell, "rewritten while an alias or the presentation engine has its memory");
     }
@@ -124,7 +126,7 @@ void Machine::rewrite(const Barrier& barrier, std::size_t cell, std::size_t queu
         const Operation::Ticket in_scope{entry, Reach::available};
         const bool ordered = acquires ? earlier.precedes(queue, no_stage)
                                       : std::ranges::find(earlier.tickets, in_scope) != earlier.tickets.end();
-        if (!ordered && !earlier.host_waited) {
+        if (!ordered && !by_external) {
             report_hazard(memory, cell, "the barrier " + print(barrier), earlier);
         }
     }
@@ -161,7 +163,7 @@ void Machine::acquire(const Barrier& barrier, std::size_t cell) {
     Cell& state = memory.cells[cell];
     if (is_external(barrier.src_family)) {
         // The other side is not in the trace, so only the layout can be compared.
-        if (state.owner != barrier.src_family) {
+        if ((state.release ? state.release->dst_family : state.owner) != barrier.src_family) {
             report(Fault::ownership, memory, cell, "that external family doesn't have it: " + print(barrier));
         } else if (barrier.transitions() && barrier.old_layout == VK_IMAGE_LAYOUT_UNDEFINED) {
             state.contents_lost = state.has_contents;

@@ -141,7 +141,7 @@ TEST_CASE("the model counts an attachment write to depth as a write to stencil",
 TEST_CASE("the model wants a barrier before the host, and none after it", "[model]") {
     const Step write = use(buffer, copy_write);
     CHECK(safety({write, use(buffer, host_read)}) == "hazard");
-    CHECK(safety({write, barrier(buffer, copy_write, host_read), use(buffer, host_read), write}) == "right");
+    CHECK(safety({write, barrier(buffer, copy_write, host_read), use(buffer, host_read)}) == "right");
     CHECK(safety({write, barrier(buffer, copy_write, {stage::host}), use(buffer, host_write)}) == "hazard");
     CHECK(safety({write, barrier(buffer, copy_write, host_write), use(buffer, host_write), use(buffer, copy_read)}) ==
           "right");

@@ -1,15 +1,28 @@
 #include "model/ledger.hpp"
 
+#include <algorithm>
+
 namespace model {
+namespace {
+
+Stages stages_that_only_read(const Access& use) {
+    Stages stages = 0;
+    for (const Stages single_stage : bits_of(named_stages(use.stages & ~stage::host, every_queue_flag))) {
+        stages |= writes_in(performed_accesses(use.accesses, single_stage)) == 0 ? single_stage : 0;
+    }
+    return stages == 0 ? 0 : stages | (use.stages & stage::all_commands);
+}
+
+}  // namespace
 
 Uses Ledger::uses_of(const std::vector<Access>& accesses) const {
-    constexpr VkImageAspectFlags both = VK_IMAGE_ASPECT_DEPTH_BIT | VK_IMAGE_ASPECT_STENCIL_BIT;
     Uses uses;
     for (Access access : accesses) {
         const Resource& used = resource(access.handle);
         VkImageAspectFlags& aspects = access.range.image.aspectMask;
-        if (used.aspects == both && !device_.separate_depth_stencil_layouts && aspects != 0 && aspects != both) {
-            aspects = both;
+        if (used.has_depth_and_stencil() && !device_.separate_depth_stencil_layouts && aspects != 0 &&
+            aspects != used.aspects) {
+            aspects = used.aspects;
             access.discard = false;
         }
         for (const std::size_t cell : used.cells(access.range)) {
@@ -18,6 +31,22 @@ Uses Ledger::uses_of(const std::vector<Access>& accesses) const {
             use.accesses |= access.accesses;
             use.layout = used.is_image() ? access.layout : VK_IMAGE_LAYOUT_UNDEFINED;
             use.discard = use.discard && access.discard;
+            use.reading_stages |= stages_that_only_read(access);
+            use.unordered = use.unordered && access.unordered;
+        }
+    }
+    // An attachment write to one aspect may rewrite the other, in whatever layout that has.
+    for (const Access& access : accesses) {
+        const Resource& used = resource(access.handle);
+        if (!used.has_depth_and_stencil() || device_.separate_depth_stencil_access ||
+            attachment_writes(access, every_queue_flag).accesses == 0) {
+            continue;
+        }
+        for (const std::size_t cell : used.cells(access.range)) {
+            const CellId other{access.handle, used.other_aspect(cell)};
+            Use& use = uses.try_emplace(other, Use{.layout = layout(other)}).first->second;
+            use.stages |= access.stages;
+            use.accesses |= access.accesses;
             use.unordered = use.unordered && access.unordered;
         }
     }
@@ -26,7 +55,7 @@ Uses Ledger::uses_of(const std::vector<Access>& accesses) const {
 
 bool Ledger::grants(const std::vector<Masks>& granted, const Use& use) {
     for (const Stages single_stage : bits_of(named_stages(use.stages, every_queue_flag))) {
-        Accesses missing = named_accesses(use.accesses, single_stage);
+        Accesses missing = performed_accesses(use.accesses, single_stage);
         for (const Masks& masks : granted) {
             if ((named_stages(masks.stages, every_queue_flag) & single_stage) != 0) {
                 missing &= ~named_accesses(masks.accesses, single_stage);
@@ -40,7 +69,7 @@ bool Ledger::grants(const std::vector<Masks>& granted, const Use& use) {
 }
 
 Ledger::Masks Ledger::write_source(const History& history) {
-    return history.readers != 0 ? Masks{history.readers, 0} : history.write;
+    return history.readers != 0 ? Masks{history.readers | history.own_readers, 0} : history.write;
 }
 
 std::optional<Barrier> Ledger::need(CellId cell, const Use& use) const {
@@ -52,6 +81,12 @@ std::optional<Barrier> Ledger::need(CellId cell, const Use& use) const {
         Barrier barrier = from(write_source(past), use.accesses);
         barrier.old_layout = use.discard ? VK_IMAGE_LAYOUT_UNDEFINED : past.layout;
         return barrier;
+    }
+    if (use.stages == stage::host) {
+        // The host has waited for the readers, and either of its accesses moves the last write to its domain.
+        const auto moved = [](const Masks& masks) { return (masks.stages & stage::host) != 0; };
+        const bool sees = past.write.stages == 0 || std::ranges::any_of(past.visible, moved);
+        return sees ? std::nullopt : std::optional{from(past.write, use.accesses)};
     }
     if (!use.writes()) {
         const bool sees = past.write.stages == 0 || grants(past.visible, use);
@@ -65,8 +100,8 @@ std::optional<Barrier> Ledger::need(CellId cell, const Use& use) const {
     if (source.stages == 0) {
         return std::nullopt;
     }
-    // Only an access bit moves the last write to the host's domain.
-    const bool must_see = past.readers == 0 || reads_in(use.accesses) != 0 || (use.stages & stage::host) != 0;
+
+    const bool must_see = past.readers == 0 || reads_in(use.accesses) != 0;
     return from(source, must_see ? use.accesses : 0);
 }
 
@@ -77,17 +112,18 @@ void Ledger::advance(History& history, const Use& use) {
     const Masks write{stages, writes_in(use.accesses) & ~access::host_write};
     if (use.writes() && use.unordered && history.before_unordered && !transitions) {
         history.write = {history.write.stages | write.stages, history.write.accesses | write.accesses};
+        history.own_readers |= use.reading_stages;
         history.admitted.push_back(own);
     } else if (use.writes()) {
         const Masks before = transitions ? Masks{stages, 0} : write_source(history);
-        history = {use.layout, write};
+        history = {use.layout, write, use.reading_stages};
         if (use.unordered) {
             history.before_unordered = before;
             history.admitted = {own};
         }
     } else if (transitions) {
         // A transition that no device stage waits for is in reach of ALL_COMMANDS alone.
-        history = {use.layout, {stages == 0 ? stage::all_commands : stages, 0}, stages, {own}};
+        history = {use.layout, {stages == 0 ? stage::all_commands : stages, 0}, 0, stages, {own}};
     } else {
         if (!grants(history.visible, use)) {
             history.visible.push_back(own);
@@ -106,7 +142,14 @@ void Ledger::note(const Command& command) {
         }
     } else if (const auto* outside = std::get_if<Outside>(&command)) {
         for (const auto& [cell, use] : uses_of({outside->access})) {
-            advance(entries_.at(cell.first).cells.at(cell.second) = {use.layout}, use);
+            History& history = entries_.at(cell.first).cells.at(cell.second);
+            const bool same_layout = history.layout == use.layout;
+            advance(history, use);
+            // Outside work that reads may have followed a write of its own, and need not have waited for other readers.
+            if (!use.writes() && same_layout) {
+                history.write.stages |= use.stages;
+                history.visible = {{use.stages, use.accesses}};
+            }
         }
     }
 }

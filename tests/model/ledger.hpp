@@ -19,6 +19,7 @@ struct Use {
     VkImageLayout layout = VK_IMAGE_LAYOUT_UNDEFINED;
     bool discard = true;
     bool unordered = true;
+    Stages reading_stages = 0;  ///< Those in which one of the accesses only reads.
 
     [[nodiscard]] bool writes() const { return writes_in(accesses) != 0; }
 };
@@ -49,6 +50,7 @@ private:
     struct History {
         VkImageLayout layout = VK_IMAGE_LAYOUT_UNDEFINED;
         Masks write;                            // The stages of the last write's step, and its write accesses.
+        Stages own_readers = 0;                 // The stages of that step that only read.
         Stages readers = 0;                     // Of later steps.
         std::vector<Masks> visible;             // Each one grants its stages times its accesses.
         std::optional<Masks> before_unordered;  // While unordered writes follow each other: what they all wait for.

@@ -68,7 +68,7 @@ private:
     void run(const Signal& signal);
     void run(const Wait& wait);
     void run(const HostWait& wait);
-    void run(const HostReuse& reuse);
+    void run(const HostTouch& touch);
     void run(const AcquireImage& acquire);
     void run(const Present& present);
     std::vector<Operation*> all_operations();

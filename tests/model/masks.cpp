@@ -162,6 +162,10 @@ Accesses named_accesses(Accesses mask, Stages single_stage) {
     return mask & possible & ~meta & ~(shader ? access::shader_read : 0);
 }
 
+Accesses performed_accesses(Accesses mask, Stages single_stage) {
+    return named_accesses(mask, single_stage) & (tables().known_accesses | mask);
+}
+
 Accesses reads_in(Accesses mask) { return mask & ~tables().writes; }
 
 Accesses writes_in(Accesses mask) { return mask & ~tables().reads; }

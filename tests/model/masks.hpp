@@ -29,6 +29,9 @@ Stages second_scope(Stages mask, VkQueueFlags queue);
 /// The single accesses that a mask names in one single stage, with the meta accesses taken apart.
 Accesses named_accesses(Accesses mask, Stages single_stage);
 
+/// The same for work, which performs no access that vk.xml doesn't list unless it says so.
+Accesses performed_accesses(Accesses mask, Stages single_stage);
+
 /// An access bit that vk.xml doesn't list counts as both a read and a write.
 Accesses reads_in(Accesses mask);
 Accesses writes_in(Accesses mask);

@@ -1,6 +1,7 @@
 #include "model/minimality.hpp"
 
 #include <algorithm>
+#include <array>
 #include <iterator>
 #include <set>
 
@@ -106,17 +107,88 @@ private:
         return cells;
     }
 
-    // A global barrier doesn't count: a resource's own barrier stands on its own.
+    // Global barriers don't count. Each stands for the barriers of some ranges, and those stand on their own.
     [[nodiscard]] bool served_by_another(const Barrier& barrier, CellId cell) const {
-        return !barrier.transitions() && std::ranges::any_of(call_.barriers, [&](const Barrier& other) {
-            return &other != &barrier && other.handle == barrier.handle && within(barrier, other) &&
-                   std::ranges::binary_search(covered(other), cell);
-        });
+        return barrier.handle != 0 && !barrier.transitions() &&
+               std::ranges::any_of(call_.barriers, [&](const Barrier& other) {
+                   return &other != &barrier && other.handle == barrier.handle && within(barrier, other) &&
+                          std::ranges::binary_search(covered(other), cell);
+               });
     }
 
     const Ledger& ledger_;
     const Call& call_;
     Uses uses_;
+};
+
+// The uses of a cell in one step merge, so that a barrier serves every pair of their stages and reads. So do aspects
+// that share a layout.
+Trace with_merged_uses(Trace trace) {
+    Ledger ledger{trace.device};
+    for (Command& command : trace.commands) {
+        const Command original = command;
+        if (auto* step = std::get_if<Step>(&command)) {
+            for (Access& access : step->accesses) {
+                const bool joined = ledger.resource(access.handle).has_depth_and_stencil() &&
+                                    !trace.device.separate_depth_stencil_layouts;
+                access.range.image.aspectMask = joined ? 0 : access.range.image.aspectMask;
+            }
+            for (const auto& [cell, use] : ledger.uses_of(step->accesses)) {
+                step->accesses.push_back({cell.first, use.stages, reads_in(use.accesses), use.layout,
+                                          ledger.resource(cell.first).range_of(cell.second), use.discard,
+                                          use.unordered});
+            }
+        }
+        ledger.note(original);
+    }
+    return trace;
+}
+
+// What each signal comes after, by way of the waits before it.
+class Clocks {
+public:
+    explicit Clocks(const Trace& trace) : trace_(trace) {
+        std::array<Clock, max_queues> now{};
+        for (const Command& command : trace.commands) {
+            if (const auto* signal = std::get_if<Signal>(&command)) {
+                now.at(signal->queue).at(signal->queue) = signal->value;
+                clocks_[{signal->queue, signal->value}] = now.at(signal->queue);
+            } else if (const auto* wait = std::get_if<Wait>(&command)) {
+                Clock& own = now.at(wait->queue);
+                std::ranges::transform(own, clocks_[{wait->timeline, wait->value}], own.begin(), std::ranges::max);
+            }
+        }
+    }
+
+    /// The stages in which the other waits of that queue, up to the end of its submission, imply the wait at `index`.
+    [[nodiscard]] Stages implied_stages(std::size_t index) const {
+        const auto& wait = std::get<Wait>(trace_.commands[index]);
+        const auto implies = [&](std::size_t timeline, std::uint64_t value) {
+            const auto clock = clocks_.find({timeline, value});
+            return clock != clocks_.end() && clock->second.at(wait.timeline) >= wait.value;
+        };
+        Stages stages = 0;
+        for (std::size_t i = 0; i < trace_.commands.size(); ++i) {
+            const auto* other = std::get_if<Wait>(&trace_.commands[i]);
+            const auto* host = std::get_if<HostWait>(&trace_.commands[i]);
+            if (i > index && std::holds_alternative<Signal>(trace_.commands[i])) {
+                break;
+            }
+            if (other != nullptr && i != index && other->queue == wait.queue &&
+                implies(other->timeline, other->value)) {
+                stages |= other->stages;
+            } else if (host != nullptr && i < index && implies(host->timeline, host->value)) {
+                stages |= stage::all_commands;
+            }
+        }
+        return stages;
+    }
+
+private:
+    using Clock = std::array<std::uint64_t, max_queues>;
+
+    const Trace& trace_;
+    std::map<std::pair<std::size_t, std::uint64_t>, Clock> clocks_;
 };
 
 }  // namespace
@@ -151,9 +223,8 @@ Findings check_merging(const Trace& trace) {
             for (std::size_t a = 0; a < b; ++a) {
                 const Barrier& one = call->barriers[a];
                 const Barrier& other = call->barriers[b];
-                // An acquire must repeat the range of its release, which may have been made at another time.
-                const bool acquires = one.transfers() && one.dst_family == trace.device.queues.at(call->queue).family;
-                if (same_but_for_range(one, other) && !acquires &&
+                // A release and its acquire must have the same range, so neither can merge by itself.
+                if (same_but_for_range(one, other) && !one.transfers() &&
                     (one.handle == 0 || form_one_range(resources.at(one.handle), one.range, other.range))) {
                     return {{Fault::mergeable, i, print(one) + " and " + print(other) + " could be one"}};
                 }
@@ -164,7 +235,8 @@ Findings check_merging(const Trace& trace) {
 }
 
 Findings check_barriers_needed(const Trace& trace) {
-    Trace without = trace;
+    Trace without = with_merged_uses(trace);
+    without.device.round_trips_count = false;
     for (std::size_t i = 0; i < trace.commands.size(); ++i) {
         auto* call = std::get_if<Call>(&without.commands[i]);
         for (std::size_t entry = 0; call != nullptr && entry < call->barriers.size(); ++entry) {
@@ -183,17 +255,34 @@ Findings check_barriers_needed(const Trace& trace) {
     return {};
 }
 
-Findings check_waits_needed(const Trace& trace) {
-    Trace weaker = trace;
+Findings check_waits_not_implied(const Trace& trace) {
+    const Clocks clocks{trace};
     for (std::size_t i = 0; i < trace.commands.size(); ++i) {
-        if (auto* wait = std::get_if<Wait>(&weaker.commands[i])) {
-            // If any earlier value will do, this one will. Value 0 waits for nothing.
-            wait->value -= wait->value == 0 ? 0 : 1;
-            if (check_safety(weaker).empty()) {
-                return {{Fault::needless_wait, i, "the trace is correct with an earlier value, or without this wait"}};
+        if (const auto* wait = std::get_if<Wait>(&trace.commands[i])) {
+            const Stages implied = clocks.implied_stages(i);
+            if ((implied & stage::all_commands) != 0 || (wait->stages & ~implied) == 0) {
+                return {{Fault::needless_wait, i, "other waits imply it"}};
             }
-            weaker.commands[i] = trace.commands[i];
         }
+    }
+    return {};
+}
+
+Findings check_waits_needed(const Trace& trace) {
+    const Clocks clocks{trace};
+    Trace weaker = with_merged_uses(trace);
+    for (std::size_t i = 0; i < trace.commands.size(); ++i) {
+        auto* wait = std::get_if<Wait>(&weaker.commands[i]);
+        // Waiting again in other stages is as good as chaining from the first wait, which would take a barrier.
+        if (wait == nullptr || clocks.implied_stages(i) != 0) {
+            continue;
+        }
+        // If any earlier value will do, this one will. Value 0 waits for nothing.
+        wait->value -= wait->value == 0 ? 0 : 1;
+        if (check_safety(weaker).empty()) {
+            return {{Fault::needless_wait, i, "the trace is correct with an earlier value, or without this wait"}};
+        }
+        *wait = std::get<Wait>(trace.commands[i]);
     }
     return {};
 }

@@ -74,6 +74,14 @@ TEST_CASE("the model finds barriers and waits that a trace can do without", "[mo
     };
     CHECK(waiting_for(1) == "right");
     CHECK(waiting_for(2) == "needless wait");
+
+    const auto beside_relay = [](Stages stages) {
+        return verdict(check_waits_not_implied(
+            trace({Signal{transfer, 1}, Wait{compute, transfer, 1}, Signal{compute, 1},
+                   Wait{graphics, transfer, 1, stage::copy}, Wait{graphics, compute, 1, stages}})));
+    };
+    CHECK(beside_relay(stage::compute_shader) == "right");
+    CHECK(beside_relay(stage::copy) == "needless wait");
 }
 
 TEST_CASE("the model counts the calls that a run of steps can't do without", "[model]") {

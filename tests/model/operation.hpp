@@ -30,8 +30,7 @@ public:
     std::size_t cell = 0;  ///< ...and its cell there.
     bool unordered = false;
     bool read_since = false;
-    bool host_waited = false;  ///< A host access followed it, so no later write can be in its submission.
-    bool finished = false;     ///< The host has seen it finish.
+    bool finished = false;  ///< The host has seen it finish.
 
     /// `in_range` tells whether the dependency's first access scope takes in this operation's resource and cell.
     [[nodiscard]] Reach reach(const Dependency& dependency, bool in_range) const;

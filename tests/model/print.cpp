@@ -67,8 +67,8 @@ struct CommandPrinter {
     std::string operator()(const HostWait& wait) const {
         return "host wait for " + on(wait.timeline) + to_string(wait.value);
     }
-    std::string operator()(const HostReuse& reuse) const {
-        return "host reuses " + name(reuse.handle) + print(reuse.range);
+    std::string operator()(const HostTouch& touch) const {
+        return "host touches " + name(touch.handle) + print(touch.range) + ": " + print_accesses(touch.accesses);
     }
     std::string operator()(const AcquireImage& acquire) const {
         return on(acquire.queue) + "acquire " + name(acquire.handle) + " before " + print_stages(acquire.stages);

@@ -48,7 +48,8 @@ void Machine::run(const Wait& wait) {
     }
     const Dependency dependency = dependency_of(barrier_of_wait(wait.stages), wait.queue);
     for (Operation* operation : all_operations()) {
-        if (operation->signalled(wait.timeline, wait.value)) {
+        const bool counts = device_.round_trips_count || operation->queue != wait.queue;
+        if (counts && operation->signalled(wait.timeline, wait.value)) {
             operation->extend(dependency, Reach::available, true);
         }
     }
@@ -63,11 +64,14 @@ void Machine::run(const HostWait& wait) {
     }
 }
 
-void Machine::run(const HostReuse& reuse) {
-    const Memory& memory = memories_.at(reuse.handle);
-    for (const std::size_t cell : memory.resource.cells(reuse.range)) {
+void Machine::run(const HostTouch& touch) {
+    const Memory& memory = memories_.at(touch.handle);
+    for (const std::size_t cell : memory.resource.cells(touch.range)) {
         for (const Operation& earlier : memory.cells[cell].operations) {
-            if (!earlier.finished && !earlier.host_waited) {
+            const bool both_read = earlier.writes == 0 && touch.accesses == access::host_read;
+            const bool in_domain =
+                earlier.writes == 0 || touch.accesses == 0 || earlier.visible_to(0, stage::host) != 0;
+            if (!both_read && !(earlier.finished && in_domain)) {
                 report_hazard(memory, cell, "the host", earlier);
             }
         }
@@ -82,6 +86,9 @@ void Machine::run(const AcquireImage& acquire) {
     read.extend(dependency_of(barrier_of_wait(acquire.stages), acquire.queue), Reach::available, false);
     for (Cell& cell : memories_.at(acquire.handle).cells) {
         cell.operations.push_back(read);
+        // No release can follow a present, so another family starts without the contents.
+        const bool elsewhere = cell.owner != VK_QUEUE_FAMILY_IGNORED && cell.owner != family_of(acquire.queue);
+        cell.has_contents = cell.has_contents && !elsewhere;
         cell.presented = false;
     }
 }

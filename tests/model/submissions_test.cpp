@@ -78,8 +78,8 @@ TEST_CASE("the model forgets work that the host has waited for, except for the h
     CHECK(safety({signal, write, Signal{graphics, 2}, wait, use(buffer, compute_read)}) == "hazard");
     CHECK(safety({write, signal, wait, use(buffer, host_read)}) == "hazard");
     CHECK(safety({write, signal, wait, barrier(buffer, nothing, host_read), use(buffer, host_read)}) == "right");
-    CHECK(safety({write, signal, wait, HostReuse{buffer}}) == "right");
-    CHECK(safety({write, signal, HostReuse{buffer}}) == "hazard");
+    CHECK(safety({write, signal, wait, HostTouch{buffer}}) == "right");
+    CHECK(safety({write, signal, HostTouch{buffer}}) == "hazard");
 }
 
 TEST_CASE("the model chains a swapchain image from its acquire to its present", "[model]") {

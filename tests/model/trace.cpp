@@ -3,6 +3,7 @@
 #include <bit>
 #include <span>
 #include <tuple>
+#include <utility>
 
 namespace model {
 namespace {
@@ -93,6 +94,18 @@ Range Resource::range_of(std::size_t cell) const {
     }
     const auto index = static_cast<std::uint32_t>(cell);
     return {{aspect_of(cell), index / layers % mips, 1, index % layers, 1}};
+}
+
+Access attachment_writes(Access access, VkQueueFlags queue) {
+    const Stages stages = named_stages(std::exchange(access.stages, 0), queue);
+    const Accesses accesses = std::exchange(access.accesses, 0);
+    for (const Stages single_stage : bits_of(stages)) {
+        const Accesses writes = performed_accesses(accesses, single_stage) &
+                                (access::depth_stencil_attachment_write | access::color_attachment_write);
+        access.stages |= writes == 0 ? 0 : single_stage;
+        access.accesses |= writes;
+    }
+    return access;
 }
 
 bool operator==(const Range& a, const Range& b) {

@@ -22,6 +22,8 @@ struct Range {
     VkDeviceSize size = VK_WHOLE_SIZE;
 };
 
+bool operator==(const Range& a, const Range& b);
+
 /// A resource comes to life. It consists of cells: its bytes, or its subresources.
 struct Resource {
     Handle handle = 0;
@@ -34,12 +36,18 @@ struct Resource {
     bool concurrent = false;
 
     [[nodiscard]] bool is_image() const { return bytes == 0; }
+    [[nodiscard]] bool has_depth_and_stencil() const {
+        return aspects == (VK_IMAGE_ASPECT_DEPTH_BIT | VK_IMAGE_ASPECT_STENCIL_BIT);
+    }
     [[nodiscard]] std::size_t cell_count() const;
     [[nodiscard]] VkImageAspectFlags aspect_of(std::size_t cell) const;
+    /// The stencil cell of a depth cell, and the reverse.
+    [[nodiscard]] std::size_t other_aspect(std::size_t cell) const { return (cell + cell_count() / 2) % cell_count(); }
     [[nodiscard]] bool holds(const Range& range) const;
     /// Ascending. The range must lie in the resource.
     [[nodiscard]] std::vector<std::size_t> cells(const Range& range) const;
     [[nodiscard]] Range range_of(std::size_t cell) const;
+    bool operator==(const Resource&) const = default;
 };
 
 /// Every access in every stage that can perform it. In the HOST stage, it follows a wait for the submission.
@@ -51,7 +59,11 @@ struct Access {
     Range range{};
     bool discard = false;    ///< It doesn't need the old contents.
     bool unordered = false;  ///< It needs no order with the unordered accesses just before it.
+    bool operator==(const Access&) const = default;
 };
+
+/// The part of an access that writes an attachment. Written to one aspect, it may rewrite the other.
+Access attachment_writes(Access access, VkQueueFlags queue);
 
 /// One entry of a barrier call. Without a handle it is a global barrier.
 struct Barrier {
@@ -70,7 +82,6 @@ struct Barrier {
     [[nodiscard]] bool transfers() const { return src_family != dst_family; }
 };
 
-bool operator==(const Range& a, const Range& b);
 bool operator==(const Barrier& a, const Barrier& b);
 bool same_but_for_range(const Barrier& a, const Barrier& b);
 
@@ -80,12 +91,14 @@ std::vector<Barrier> barriers_of(const VkDependencyInfo& info);
 struct Step {
     std::vector<Access> accesses;
     std::size_t queue = 0;
+    bool operator==(const Step&) const = default;
 };
 
 /// vkCmdPipelineBarrier2
 struct Call {
     std::vector<Barrier> barriers;
     std::size_t queue = 0;
+    bool operator==(const Call&) const = default;
 };
 
 /// Work outside the trace synchronized with all that came before, and then made this access.
@@ -93,6 +106,7 @@ struct Outside {
     Access access;
     std::size_t queue = 0;
     std::uint32_t owner = VK_QUEUE_FAMILY_IGNORED;  ///< An external family that released the range, if any.
+    bool operator==(const Outside&) const = default;
 };
 
 /// A submission ends, and signals its queue's timeline.
@@ -100,6 +114,7 @@ struct Signal {
     std::size_t queue = 0;
     std::uint64_t value = 0;
     Stages stages = stage::all_commands;
+    bool operator==(const Signal&) const = default;
 };
 
 /// A submission starts with a wait for a timeline.
@@ -108,17 +123,21 @@ struct Wait {
     std::size_t timeline = 0;
     std::uint64_t value = 0;
     Stages stages = stage::all_commands;
+    bool operator==(const Wait&) const = default;
 };
 
 struct HostWait {
     std::size_t timeline = 0;
     std::uint64_t value = 0;
+    bool operator==(const HostWait&) const = default;
 };
 
-/// The host overwrites or destroys a range now, so the device must be done with it.
-struct HostReuse {
+/// The host touches a range now, between submissions. With no accesses it destroys it.
+struct HostTouch {
     Handle handle = 0;
+    Accesses accesses = 0;
     Range range{};
+    bool operator==(const HostTouch&) const = default;
 };
 
 /// A submission starts with a wait for a swapchain image's acquire semaphore.
@@ -126,39 +145,45 @@ struct AcquireImage {
     Handle handle = 0;
     Stages stages = 0;
     std::size_t queue = 0;
+    bool operator==(const AcquireImage&) const = default;
 };
 
 /// Presents behind the latest signal of the queue.
 struct Present {
     Handle handle = 0;
     std::size_t queue = 0;
+    bool operator==(const Present&) const = default;
 };
 
 /// From here on, the memory of `from` belongs to `to`.
 struct Alias {
     Handle from = 0;
     Handle to = 0;
+    bool operator==(const Alias&) const = default;
 };
 
 struct SetEvent {
     std::uint64_t event = 0;
     std::vector<Barrier> barriers;
     std::size_t queue = 0;
+    bool operator==(const SetEvent&) const = default;
 };
 
 struct WaitEvent {
     std::uint64_t event = 0;
     std::vector<Barrier> barriers;
     std::size_t queue = 0;
+    bool operator==(const WaitEvent&) const = default;
 };
 
 struct ResetEvent {
     std::uint64_t event = 0;
     Stages stages = 0;
     std::size_t queue = 0;
+    bool operator==(const ResetEvent&) const = default;
 };
 
-using Command = std::variant<Resource, Step, Call, Outside, Signal, Wait, HostWait, HostReuse, AcquireImage, Present,
+using Command = std::variant<Resource, Step, Call, Outside, Signal, Wait, HostWait, HostTouch, AcquireImage, Present,
                              Alias, SetEvent, WaitEvent, ResetEvent>;
 
 struct Queue {
@@ -170,6 +195,7 @@ struct Device {
     std::vector<Queue> queues{Queue{}};
     bool separate_depth_stencil_layouts = false;
     bool separate_depth_stencil_access = false;  ///< An attachment write to one aspect leaves the other alone.
+    bool round_trips_count = true;  ///< As in Vulkan, waits that lead back to a queue order its own earlier work.
 };
 
 struct Trace {

@@ -21,11 +21,11 @@ bool suits_aspects(VkImageLayout layout, VkImageAspectFlags aspects) {
 
 std::string_view broken_image_rule(const Barrier& barrier, const Resource& image, const Device& device) {
     const VkImageAspectFlags aspects = barrier.range.image.aspectMask;
-    const VkImageAspectFlags both = VK_IMAGE_ASPECT_DEPTH_BIT | VK_IMAGE_ASPECT_STENCIL_BIT;
+
     if (aspects == 0) {
         return "the aspect mask is empty";
     }
-    if (image.aspects == both && aspects != both && !device.separate_depth_stencil_layouts) {
+    if (image.has_depth_and_stencil() && aspects != image.aspects && !device.separate_depth_stencil_layouts) {
         return "depth and stencil must be named together (03320)";
     }
     if (!suits_aspects(barrier.old_layout, aspects) || !suits_aspects(barrier.new_layout, aspects)) {

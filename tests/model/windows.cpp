@@ -5,19 +5,42 @@
 #include <set>
 
 namespace model {
+namespace {
+
+using CellUses = std::map<CellId, std::vector<std::pair<std::size_t, Use>>>;
+
+CellUses uses_by_cell(const Ledger& before, const std::vector<Step>& steps) {
+    CellUses all;
+    for (std::size_t step = 0; step < steps.size(); ++step) {
+        for (const auto& [cell, use] : before.uses_of(steps[step].accesses)) {
+            all[cell].emplace_back(step, use);
+        }
+    }
+    return all;
+}
+
+bool conflict(const Use& earlier, const Use& later) {
+    const bool race = (earlier.writes() || later.writes()) && !(earlier.unordered && later.unordered);
+    return race || earlier.layout != later.layout;
+}
+
+// The host acts between submissions: it needs a barrier only to see a device write, and nothing waits for it.
+bool needs_call(const Use& earlier, const Use& later) {
+    const bool orders_itself = earlier.stages == stage::host || (later.stages == stage::host && !earlier.writes());
+    return orders_itself ? earlier.layout != later.layout : conflict(earlier, later);
+}
+
+}  // namespace
 
 std::vector<std::pair<std::size_t, std::size_t>> conflicts(const Ledger& before, const std::vector<Step>& steps) {
-    std::map<CellId, std::vector<std::pair<std::size_t, Use>>> earlier_uses;
     std::set<std::pair<std::size_t, std::size_t>> found;
-    for (std::size_t later = 0; later < steps.size(); ++later) {
-        for (const auto& [cell, use] : before.uses_of(steps[later].accesses)) {
-            for (const auto& [earlier, other] : earlier_uses[cell]) {
-                const bool races = (use.writes() || other.writes()) && !(use.unordered && other.unordered);
-                if (races || use.layout != other.layout) {
-                    found.emplace(earlier, later);
+    for (const auto& [cell, uses] : uses_by_cell(before, steps)) {
+        for (auto later = uses.begin(); later != uses.end(); ++later) {
+            for (auto earlier = uses.begin(); earlier != later; ++earlier) {
+                if (conflict(earlier->second, later->second)) {
+                    found.emplace(earlier->first, later->first);
                 }
             }
-            earlier_uses[cell].emplace_back(later, use);
         }
     }
     return {found.begin(), found.end()};
@@ -25,13 +48,29 @@ std::vector<std::pair<std::size_t, std::size_t>> conflicts(const Ledger& before,
 
 std::vector<Window> windows(const Ledger& before, const std::vector<Step>& steps) {
     std::vector<Window> all;
-    for (const auto& [earlier, later] : conflicts(before, steps)) {
-        all.push_back({earlier + 1, later});
-    }
-    for (std::size_t i = 0; i < steps.size(); ++i) {
-        const auto needs_barrier = [&](const auto& use) { return before.need(use.first, use.second).has_value(); };
-        if (std::ranges::any_of(before.uses_of(steps[i].accesses), needs_barrier)) {
-            all.push_back({0, i});
+    for (const auto& [cell, uses] : uses_by_cell(before, steps)) {
+        // All that came before a host write has finished.
+        auto oldest = uses.begin();
+        bool past_counts = true;
+        std::size_t after_host_read = 0;
+        for (auto later = uses.begin(); later != uses.end(); ++later) {
+            // A host read needs no barrier after it, but it is a reader, which a writer's barrier doesn't pass.
+            const bool rewrites = later->second.stages != stage::host && later->second.writes();
+            const std::size_t first = rewrites ? after_host_read : 0;
+            if (past_counts && before.need(cell, later->second)) {
+                all.push_back({first, later->first});
+            }
+            for (auto earlier = oldest; earlier != later; ++earlier) {
+                if (needs_call(earlier->second, later->second)) {
+                    all.push_back({std::max(first, earlier->first + 1), later->first});
+                }
+            }
+            if (later->second.accesses == access::host_read) {
+                after_host_read = later->first + 1;
+            } else if (later->second.accesses == access::host_write) {
+                oldest = later;
+                past_counts = false;
+            }
         }
     }
     return all;

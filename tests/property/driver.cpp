@@ -1,0 +1,437 @@
+// The driver's steps on the tracker itself.
+#include "property/driver.hpp"
+
+#include <algorithm>
+
+#include "model/print.hpp"
+
+namespace property {
+namespace {
+
+constexpr std::size_t most_subjects = 5;
+
+model::Device device_of(unsigned options) {
+    constexpr VkQueueFlags compute = VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT;
+    constexpr VkQueueFlags graphics = VK_QUEUE_GRAPHICS_BIT | compute;
+    model::Device device;
+    if ((options & option::several_queues) != 0) {
+        device.queues = {{0, graphics}, {1, compute}, {0, graphics}, {2, VK_QUEUE_TRANSFER_BIT}};
+    } else if ((options & option::timeline) != 0) {
+        device.queues = {{0, graphics}};
+    }
+    device.separate_depth_stencil_layouts = (options & option::separate_layouts) != 0;
+    device.separate_depth_stencil_access = (options & option::separate_access) != 0;
+    return device;
+}
+
+bool has_access_to(const std::vector<model::Access>& accesses, model::Handle handle) {
+    return std::ranges::find(accesses, handle, &model::Access::handle) != accesses.end();
+}
+
+}  // namespace
+
+Driver::Driver(unsigned options, bool log_calls)
+    : options_(options), rig_(options, log_calls), trace_{device_of(options)}, ledger_(trace_.device) {
+    if (has(option::serialize | option::lower)) {
+        promises_ = {false, false, false, false};
+    }
+    promises_.barriers_needed = promises_.barriers_needed && !has(option::fold);
+    promises_.table = promises_.table && !has(option::several_queues);
+    ledger_knows_all_ = !has(option::serialize | option::several_queues);
+    add_queues();
+    for (std::uint64_t event = 1; event <= 3 && has(option::split); ++event) {
+        rig_.accepted(rig_.tracker().add_event(handle_from<VkEvent>(event)), Expect::either, "add_event");
+    }
+    for (std::size_t i = 0; i < recordings_.size(); ++i) {
+        start_afresh(recordings_.at(i), i % trace_.device.queues.size());
+    }
+    start_plan();
+}
+
+bool Driver::perform(const Action& action) {
+    const std::size_t calls = rig_.calls;
+    const std::size_t refusals = rig_.outcome.refusals;
+    Dice dice{action.bytes};
+    rig_.attempt([&] { dispatch(action.verb, dice); });
+    return rig_.calls != calls + 1 || rig_.outcome.refusals != refusals + 1;
+}
+
+void Driver::dispatch(Verb verb, Dice& dice) {
+    switch (verb) {
+    case Verb::create: return create(dice);
+    case Verb::use: return use(dice);
+    case Verb::end_step: return end_step();
+    case Verb::assume: return assume(dice);
+    case Verb::remove: return remove(dice);
+    case Verb::misuse: return misuse(dice);
+    case Verb::render: return render(dice);
+    case Verb::insert: return change_set(dice, true);
+    case Verb::erase: return change_set(dice, false);
+    case Verb::use_set: return use_set(dice);
+    case Verb::set_event: return set_event();
+    case Verb::wait_event: return splits_.empty() ? void() : wait_event(dice.below(splits_.size()));
+    case Verb::submit: return submit();
+    case Verb::switch_queue: return switch_to(dice.below(trace_.device.queues.size()));
+    case Verb::finish: return finish_ticket(dice);
+    case Verb::release: return release(dice);
+    case Verb::import: return import(dice);
+    case Verb::host_wait: return host_wait(dice);
+    case Verb::present: return acquire_or_present(dice);
+    case Verb::alias: return alias(dice);
+    case Verb::commit: return focus_ == Focus::plan ? commit_plan() : commit(dice.among(recordings_));
+    case Verb::commit_shared: return commit_shared(dice);
+    case Verb::drop: return drop(dice);
+    case Verb::focus_tracker: focus_ = Focus::tracker; return;
+    case Verb::focus_plan: focus_ = Focus::plan; return;
+    case Verb::focus_recorder:
+        focus_ = Focus::recorder;
+        recording_ = dice.below(recordings_.size());
+        return;
+    case Verb::pin:
+        if (!planning_.committed) {
+            planning_.plan->pin();
+            planning_.pinned.insert(planning_.steps.size());
+        }
+        return;
+    case Verb::count: return;
+    }
+}
+
+Outcome Driver::finish() {
+    rig_.attempt([&] {
+        if (focus_ == Focus::plan) {
+            commit_plan();
+        }
+        submit();
+    });
+    trace_.commands.insert(trace_.commands.end(), open_.begin(), open_.end());
+    rig_.outcome.trace = std::move(trace_);
+    return std::move(rig_.outcome);
+}
+
+void Driver::emit(model::Command command) {
+    std::visit(
+        [this](auto& kind) {
+            if constexpr (requires { kind.queue; }) {
+                kind.queue = queue_;
+            }
+        },
+        command);
+    if (const auto* step = std::get_if<model::Step>(&command)) {
+        note_conservative_uses(*step);
+    } else if (std::holds_alternative<model::Outside>(command)) {
+        // The library allows for outside work that the trace doesn't show.
+        promises_.barriers_needed = promises_.waits_needed = false;
+    } else if (auto* call = std::get_if<model::Call>(&command); call != nullptr && has(option::lower)) {
+        // Without synchronization2, a concurrent resource names its own side IGNORED (09049).
+        for (model::Barrier& barrier : call->barriers) {
+            if (barrier.transfers() && ledger_.resource(barrier.handle).concurrent) {
+                std::uint32_t& own =
+                    barrier.src_family == VK_QUEUE_FAMILY_IGNORED ? barrier.src_family : barrier.dst_family;
+                rig_.require(own == VK_QUEUE_FAMILY_IGNORED,
+                             "a lowered barrier names a family for a concurrent resource");
+                own = trace_.device.queues.at(queue_).family;
+            }
+        }
+    }
+    ledger_.note(command);
+    open_.push_back(std::move(command));
+}
+
+// Unknown bits count as reads and writes. And where the host and the device share a step, it counts as the device's.
+void Driver::note_conservative_uses(const model::Step& step) {
+    // Each new stage in a group of unordered writes gets a barrier, even if something else has ordered it since.
+    promises_.barriers_needed =
+        promises_.barriers_needed && std::ranges::none_of(step.accesses, &model::Access::unordered);
+    const auto unusual = [](const model::Access& access) {
+        return (access.stages & (model::stage::host | unknown_stage)) != 0 || (access.accesses & unknown_access) != 0;
+    };
+    if (std::ranges::none_of(step.accesses, unusual)) {
+        return;
+    }
+    for (const auto& [cell, use] : ledger_.uses_of(step.accesses)) {
+        // Another queue waits for the submission of a host access, unless `finished` covers it.
+        promises_.waits_needed = promises_.waits_needed && use.stages != model::stage::host;
+        const bool mixed = (use.stages & model::stage::host) != 0 && use.stages != model::stage::host;
+        if (mixed || (use.stages & unknown_stage) != 0 || (use.accesses & unknown_access) != 0) {
+            promises_.table = promises_.barriers_needed = promises_.waits_needed = ledger_knows_all_ = false;
+        }
+    }
+}
+
+void Driver::emit_all(const Commands& commands) {
+    for (const model::Command& command : commands) {
+        emit(command);
+    }
+}
+
+Subject* Driver::find(model::Handle handle) {
+    const auto found =
+        std::ranges::find(subjects_, handle, [](const Subject& subject) { return subject.model.handle; });
+    return found == subjects_.end() ? nullptr : &*found;
+}
+
+Subject* Driver::usable_subject(Dice& dice) {
+    Subject* subject = subjects_.empty() ? nullptr : &dice.among(subjects_);
+    return subject != nullptr && subject->swapchain && !subject->acquired ? nullptr : subject;
+}
+
+bool Driver::in_flight(model::Handle handle) const {
+    return std::ranges::any_of(splits_, [&](const OpenSplit& open) { return has_access_to(open.consumer, handle); });
+}
+
+bool Driver::may_be_refused(const Subject& subject) const {
+    return subject.released || subject.aliased_away || in_flight(subject.model.handle);
+}
+
+bool Driver::clashes(const Accesses& pending, const model::Access& access) const {
+    const model::Resource& resource = ledger_.resource(access.handle);
+    const auto cells = [&](model::Range range) {
+        const bool joined = (resource.aspects & VK_IMAGE_ASPECT_DEPTH_BIT) != 0 && !has(option::separate_layouts);
+        range.image.aspectMask = joined ? 0 : range.image.aspectMask;
+        return resource.cells(range);
+    };
+    return std::ranges::any_of(pending, [&](const model::Access& other) {
+        if (other.handle != access.handle || other.layout == access.layout) {
+            return false;
+        }
+        const std::vector<std::size_t> own = cells(access.range);
+        return std::ranges::find_first_of(own, cells(other.range)) != own.end();
+    });
+}
+
+void Driver::create(Dice& dice) {
+    if (subjects_.size() == most_subjects) {
+        return;
+    }
+    const Subject& subject = subjects_.emplace_back(add_subject(rig_.tracker(), next_handle_++, options_, dice));
+    const bool added = subject.with_id([](auto id) { return static_cast<bool>(id); });
+    rig_.accepted(added ? sluice::Result::ok : sluice::Result::invalid_argument, Expect::accepted, "add");
+    ledger_.note(subject.model);
+    trace_.commands.emplace_back(subject.model);
+}
+
+void Driver::use(Dice& dice) {
+    if (const Subject* subject = usable_subject(dice)) {
+        const model::Range range = choose_range(*subject, dice);
+        declare(*subject, choose_usage(*subject, options_, dice), range);
+    }
+}
+
+void Driver::declare(const Subject& subject, Choice choice, const model::Range& range) {
+    Recording& recording = recordings_.at(recording_);
+    std::size_t queue = focus_ == Focus::recorder ? recording.queue : queue_;
+    if (focus_ == Focus::plan && has(option::plan_on_recorder)) {
+        queue = recordings_[0].queue;
+    } else if (focus_ == Focus::plan && planning_.queue != queue_) {
+        return;
+    }
+    Accesses& pending = focus_ == Focus::tracker ? pending_
+                        : focus_ == Focus::plan  ? planning_.pending
+                                                 : recording.pending;
+    const model::Access access = access_of(subject, choice.usage, range, options_, flags_of(queue));
+    const bool runs =
+        access.stages != 0 && model::go_together(model::named_stages(access.stages, flags_of(queue)), access.accesses);
+
+    // A plan learns its queue at the commit.
+    if (focus_ == Focus::plan && !runs) {
+        return;
+    }
+    // The host can't be party to an ownership transfer.
+    const bool host_may_clash =
+        has(option::host_usages) && has(option::several_queues) &&
+        (access.stages == model::stage::host ||
+         std::ranges::find(pending, model::stage::host, &model::Access::stages) != pending.end());
+    Expect expect =
+        choice.catalogued && !may_be_refused(subject) && !host_may_clash ? Expect::accepted : Expect::either;
+    if (!runs || clashes(pending, access) || (subject.aliased_away && focus_ == Focus::tracker)) {
+        expect = Expect::refused;
+    }
+    const sluice::Result result = with_focus([&](auto& target) {
+        if (range == model::Range{}) {
+            return subject.with_id([&](auto id) { return target.use(id, choice.usage); });
+        }
+        return subject.with_range(range, [&](auto id, auto part) { return target.use(id, choice.usage, part); });
+    });
+    const auto describe = [&] {
+        const std::string target = focus_ == Focus::tracker ? "tracker"
+                                   : focus_ == Focus::plan  ? "plan"
+                                                            : "recorder" + std::to_string(recording_);
+        return target + ".use " + model::print(access);
+    };
+    if (!rig_.accepted(result, expect, describe)) {
+        return;
+    }
+    if (focus_ == Focus::recorder) {
+        reopen(recording);
+    } else if (focus_ == Focus::plan) {
+        reopen_plan();
+    }
+    step_open_ = step_open_ || focus_ == Focus::tracker;
+    pending.push_back(access);
+}
+
+void Driver::end_step() {
+    switch (focus_) {
+    case Focus::tracker: return flush();
+    case Focus::recorder: return flush(recordings_.at(recording_));
+    case Focus::plan: return end_planned_step();
+    }
+}
+
+// A flush records its batch in one call, or in none if it is empty.
+Driver::Commands Driver::recorded_batch(const sluice::Batch& batch, const char* call) {
+    rig_.accepted(batch.result, Expect::accepted, call);
+    Commands recorded = rig_.take_recorded();
+    const Commands expected(batch.empty() ? 0 : 1, model::Call{model::barriers_of(batch.dependency_info())});
+    rig_.require(has(option::lower) ? recorded.size() == expected.size() : recorded == expected,
+                 "the recorded commands are not the batch");
+    return recorded;
+}
+
+void Driver::flush() {
+    step_open_ = false;
+    emit_all(recorded_batch(rig_.tracker().flush(rig_.cmd()), "tracker.flush"));
+    if (!pending_.empty()) {
+        emit(model::Step{std::exchange(pending_, {})});
+    }
+}
+
+void Driver::assume(Dice& dice) {
+    const Subject* subject = usable_subject(dice);
+    if (subject == nullptr || may_be_refused(*subject) || focus_ == Focus::plan) {
+        return;
+    }
+    const bool on_recorder = focus_ == Focus::recorder;
+    Recording& recording = recordings_.at(recording_);
+    const model::Range range = choose_range(*subject, dice);
+    const sluice::Usage usage = choose_usage(*subject, 0, dice).usage;
+    const std::size_t queue = on_recorder ? recording.queue : queue_;
+    model::Access access = access_of(*subject, usage, range, options_, flags_of(queue));
+    if (access.stages != usage.stages()) {
+        return;
+    }
+    // Outside work is told as it was, whatever layouts sluice itself would have used.
+    access.layout = subject->model.is_image() ? usage.layout() : VK_IMAGE_LAYOUT_UNDEFINED;
+    if ((subject->model.aspects & VK_IMAGE_ASPECT_DEPTH_BIT) != 0 && !has(option::separate_layouts)) {
+        access.range.image.aspectMask = 0;
+    }
+    end_step();
+    const sluice::Result result = subject->with_range(range, [&](auto id, auto part) {
+        return on_recorder ? recording.recorder->assume(id, usage, part) : rig_.tracker().assume(id, usage, part);
+    });
+    if (rig_.accepted(result, Expect::accepted, [&] { return "assume " + model::print(access); })) {
+        on_recorder ? recording.commands.emplace_back(model::Outside{access}), void() : emit(model::Outside{access});
+    }
+}
+
+void Driver::remove(Dice& dice) {
+    if (subjects_.empty()) {
+        return;
+    }
+    const auto subject = subjects_.begin() + dice.below(subjects_.size());
+    const model::Handle handle = subject->model.handle;
+    if (in_flight(handle)) {
+        return;
+    }
+    const sluice::Result result = subject->with_id([&](auto id) { return rig_.tracker().remove(id); });
+    rig_.accepted(result, Expect::accepted, [&] { return "remove #" + std::to_string(handle); });
+    std::erase_if(pending_, [&](const model::Access& access) { return access.handle == handle; });
+    for (Bindless& bindless : sets_) {
+        bindless.members.erase(handle);
+    }
+    removed_.push_back(*subject);
+    subjects_.erase(subject);
+}
+
+// Inside a pass, a use is accepted only if it needs no barrier. The model then sees whether it really needed none.
+void Driver::render(Dice& dice) {
+    const Subject* subject = usable_subject(dice);
+    if (subject == nullptr || focus_ != Focus::tracker || !splits_.empty()) {
+        return;
+    }
+    emit_all(recorded_batch(rig_.tracker().begin_rendering(rig_.cmd()), "begin_rendering"));
+    emit(model::Step{std::exchange(pending_, {})});
+    const model::Range range = choose_range(*subject, dice);
+    const sluice::Usage usage = choose_usage(*subject, 0, dice).usage;
+    // The accesses to a pass's own attachments are in rasterization order, which the model doesn't know.
+    if ((usage.stages() & (model::stage::color_attachment_output | model::stage::late_fragment_tests)) == 0) {
+        declare(*subject, {usage, false}, range);
+    }
+    const Commands inside = recorded_batch(rig_.tracker().flush(rig_.cmd()), "tracker.flush");
+    rig_.require(inside.empty(), "a barrier was recorded inside rendering");
+    emit(model::Step{std::exchange(pending_, {})});
+    rig_.accepted(rig_.tracker().end_rendering(), Expect::accepted, "end_rendering");
+}
+
+void Driver::change_set(Dice& dice, bool insert) {
+    if (sets_.empty()) {
+        for (const sluice::Usage usage : {sluice::usage::sampled(sluice::Shader::fragment | sluice::Shader::compute),
+                                          sluice::usage::storage_read(sluice::Shader::compute)}) {
+            sets_.push_back({rig_.tracker().add_set(usage), usage});
+            rig_.accepted(sluice::Result::ok, Expect::accepted, "add_set");
+        }
+    }
+    Bindless& bindless = dice.among(sets_);
+    const Subject* subject = usable_subject(dice);
+    if (subject == nullptr || subject->swapchain || bindless.members.contains(subject->model.handle) == insert) {
+        return;
+    }
+    flush();
+    const sluice::Result result = subject->with_id([&](auto id) {
+        return insert ? rig_.tracker().insert(bindless.set, id) : rig_.tracker().erase(bindless.set, id);
+    });
+    const auto describe = [&] {
+        return (insert ? "insert #" : "erase #") + std::to_string(subject->model.handle) + " set " +
+               model::print_accesses(bindless.usage.access());
+    };
+    if (rig_.accepted(result, may_be_refused(*subject) ? Expect::either : Expect::accepted, describe)) {
+        insert ? void(bindless.members.insert(subject->model.handle))
+               : void(bindless.members.erase(subject->model.handle));
+    }
+}
+
+void Driver::use_set(Dice& dice) {
+    if (sets_.empty() || !model::queue_runs(flags_of(queue_), model::stage::compute_shader)) {
+        return;
+    }
+    const Bindless& bindless = dice.among(sets_);
+    Accesses accesses;
+    Expect expect = Expect::accepted;
+    for (const model::Handle member : bindless.members) {
+        accesses.push_back(access_of(*find(member), bindless.usage, {}, options_, flags_of(queue_)));
+        if (clashes(pending_, accesses.back()) || find(member)->aliased_away) {
+            expect = Expect::refused;
+        } else if (may_be_refused(*find(member)) && expect == Expect::accepted) {
+            expect = Expect::either;
+        }
+    }
+    const auto describe = [&] { return "use set " + model::print_accesses(bindless.usage.access()); };
+    if (rig_.accepted(rig_.tracker().use(bindless.set), expect, describe)) {
+        step_open_ = true;
+        pending_.insert(pending_.end(), accesses.begin(), accesses.end());
+        promises_.waits_needed = false;
+    }
+}
+
+void Driver::set_event() {
+    if (has(option::lower)) {
+        return;
+    }
+    const sluice::Split split = rig_.tracker().set_event(rig_.cmd());
+    if (rig_.accepted(split.result, sets_.empty() ? Expect::accepted : Expect::either, "set_event")) {
+        emit_all(rig_.take_recorded());
+        splits_.push_back({split, std::exchange(pending_, {})});
+    }
+}
+
+void Driver::wait_event(std::size_t index) {
+    flush();
+    const OpenSplit open = splits_.at(index);
+    splits_.erase(splits_.begin() + static_cast<std::ptrdiff_t>(index));
+    rig_.accepted(rig_.tracker().wait_event(rig_.cmd(), open.split).result, Expect::accepted, "wait_event");
+    emit_all(rig_.take_recorded());
+    emit(model::Step{open.consumer});
+}
+
+}  // namespace property

@@ -1,0 +1,123 @@
+#include "property/rig.hpp"
+
+#include <exception>
+
+namespace property {
+namespace {
+
+Rig& rig_of(VkCommandBuffer cmd) { return *reinterpret_cast<Rig*>(cmd); }
+
+template <class OldBarrier>
+model::Barrier raised(const OldBarrier& from, VkPipelineStageFlags src, VkPipelineStageFlags dst) {
+    return {0, src, from.srcAccessMask, dst, from.dstAccessMask};
+}
+
+template <class OldBarrier, class VulkanHandle>
+model::Barrier raised(const OldBarrier& from, VkPipelineStageFlags src, VkPipelineStageFlags dst, VulkanHandle handle) {
+    model::Barrier barrier = raised(from, src, dst);
+    barrier.handle = std::bit_cast<model::Handle>(handle);
+    barrier.src_family = from.srcQueueFamilyIndex;
+    barrier.dst_family = from.dstQueueFamilyIndex;
+    return barrier;
+}
+
+}  // namespace
+
+Rig::Rig(unsigned options, bool log_calls) : log_calls_(log_calls), tracker_(config(options)) {}
+
+sluice::Config Rig::config(unsigned options) {
+    sluice::Config config;
+    config.separate_depth_stencil_layouts = (options & option::separate_layouts) != 0;
+    config.separate_depth_stencil_access = (options & option::separate_access) != 0;
+    config.unified_image_layouts = (options & option::unified_layouts) != 0;
+    config.fold_barriers = (options & option::fold) != 0;
+    config.serialize = (options & option::serialize) != 0;
+    config.on_error = [this](sluice::Result result, std::string_view text) { messages_.emplace_back(result, text); };
+    if ((options & option::lower) != 0) {
+        config.cmd_pipeline_barrier = [](VkCommandBuffer cmd, VkPipelineStageFlags src, VkPipelineStageFlags dst,
+                                         VkDependencyFlags, std::uint32_t memory_count, const VkMemoryBarrier* memory,
+                                         std::uint32_t buffer_count, const VkBufferMemoryBarrier* buffers,
+                                         std::uint32_t image_count, const VkImageMemoryBarrier* images) {
+            rig_of(cmd).require(src != 0 && dst != 0, "a lowered call has an empty stage mask");
+            // The stage masks are a dependency by themselves, even with no entry.
+            model::Call call{{{.src_stages = src, .dst_stages = dst}}};
+            for (const VkMemoryBarrier& from : std::span{memory, memory_count}) {
+                call.barriers.push_back(raised(from, src, dst));
+            }
+            for (const VkBufferMemoryBarrier& from : std::span{buffers, buffer_count}) {
+                model::Barrier& barrier = call.barriers.emplace_back(raised(from, src, dst, from.buffer));
+                barrier.range = {.offset = from.offset, .size = from.size};
+            }
+            for (const VkImageMemoryBarrier& from : std::span{images, image_count}) {
+                model::Barrier& barrier = call.barriers.emplace_back(raised(from, src, dst, from.image));
+                barrier.old_layout = from.oldLayout;
+                barrier.new_layout = from.newLayout;
+                barrier.range = {from.subresourceRange};
+            }
+            rig_of(cmd).recorded_.emplace_back(call);
+        };
+        return config;
+    }
+    config.cmd_pipeline_barrier2 = [](VkCommandBuffer cmd, const VkDependencyInfo* info) {
+        const model::Call call{model::barriers_of(*info)};
+        rig_of(cmd).require(!call.barriers.empty(), "an empty barrier call was recorded");
+        rig_of(cmd).recorded_.emplace_back(call);
+    };
+    config.cmd_set_event2 = [](VkCommandBuffer cmd, VkEvent event, const VkDependencyInfo* info) {
+        rig_of(cmd).recorded_.emplace_back(
+            model::SetEvent{std::bit_cast<std::uint64_t>(event), model::barriers_of(*info)});
+    };
+    config.cmd_wait_events2 = [](VkCommandBuffer cmd, std::uint32_t count, const VkEvent* events,
+                                 const VkDependencyInfo* infos) {
+        for (std::uint32_t i = 0; i < count; ++i) {
+            rig_of(cmd).recorded_.emplace_back(
+                model::WaitEvent{std::bit_cast<std::uint64_t>(events[i]), model::barriers_of(infos[i])});
+        }
+    };
+    config.cmd_reset_event2 = [](VkCommandBuffer cmd, VkEvent event, VkPipelineStageFlags2 stages) {
+        rig_of(cmd).recorded_.emplace_back(model::ResetEvent{std::bit_cast<std::uint64_t>(event), stages});
+    };
+    return config;
+}
+
+bool Rig::accepted(sluice::Result result, Expect expect, const std::function<std::string()>& describe) {
+    const bool ok = result == sluice::Result::ok;
+    const auto messages = std::exchange(messages_, {});
+    ++calls;
+    outcome.refusals += ok ? 0 : 1;
+    if (log_calls_) {
+        outcome.calls += describe() + (messages.empty() ? "" : "  => " + messages[0].second) + "\n";
+    }
+    if (ok && (expect == Expect::refused || !messages.empty())) {
+        require(false, "a wrong call was accepted, or an accepted call sent a message: " + describe());
+    } else if (!ok && expect == Expect::accepted) {
+        require(false, "a right call was refused: " + describe());
+    } else if (!ok && (messages.size() != 1 || messages[0].first != result || messages[0].second.empty())) {
+        require(false, "a refusal must send one message with its result: " + describe());
+    } else if (!ok && !recorded_.empty()) {
+        require(false, "a refused call recorded a command: " + describe());
+    }
+    return ok;
+}
+
+bool Rig::accepted(sluice::Result result, Expect expect, const char* call) {
+    return accepted(result, expect, [&] { return call; });
+}
+
+void Rig::attempt(const std::function<void()>& work) {
+    try {
+        if (outcome.failure.empty()) {
+            work();
+        }
+    } catch (const std::exception& error) {
+        require(false, std::string{"an exception: "} + error.what());
+    }
+}
+
+void Rig::require(bool condition, const std::string& failure) {
+    if (!condition && outcome.failure.empty()) {
+        outcome.failure = failure;
+    }
+}
+
+}  // namespace property

@@ -1,0 +1,80 @@
+#include "property/seeds.hpp"
+
+#include <charconv>
+#include <cstdlib>
+#include <random>
+
+#include "support/catch.hpp"
+
+namespace property {
+namespace {
+
+std::size_t seed_factor() {
+    const char* variable = std::getenv("SLUICE_SEEDS");
+    const std::string_view text = variable == nullptr ? "1" : variable;
+    std::size_t factor = 0;
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), factor);
+    if (error != std::errc{} || end != text.data() + text.size() || factor == 0 || factor > 1'000'000) {
+        FAIL("SLUICE_SEEDS must be a whole number from 1 to 1000000, not '" << text << "'");
+    }
+    return factor;
+}
+
+void tally(Census& census, const Outcome& outcome) {
+    census.refusals += outcome.refusals;
+    census.plans_at_bound += outcome.plans_at_bound;
+    for (const model::Command& command : outcome.trace.commands) {
+        census.waits += std::holds_alternative<model::Wait>(command) ? 1 : 0;
+        census.events += std::holds_alternative<model::WaitEvent>(command) ? 1 : 0;
+        census.presents += std::holds_alternative<model::Present>(command) ? 1 : 0;
+        census.aliases += std::holds_alternative<model::Alias>(command) ? 1 : 0;
+        if (const auto* call = std::get_if<model::Call>(&command)) {
+            for (const model::Barrier& barrier : call->barriers) {
+                ++census.barriers;
+                census.global_barriers += barrier.handle == 0 ? 1 : 0;
+                census.transitions += barrier.transitions() ? 1 : 0;
+                census.transfers += barrier.transfers() ? 1 : 0;
+            }
+        }
+    }
+}
+
+}  // namespace
+
+// The engine's output is the same everywhere, which that of the standard distributions is not.
+Stream random_stream(const Profile& profile, std::uint64_t seed) {
+    std::mt19937_64 random{seed};
+    std::vector<Verb> verbs(40, Verb::use);
+    verbs.insert(verbs.end(), 25, Verb::end_step);
+    verbs.push_back(Verb::create);
+    for (const auto& [verb, weight] : profile.weights) {
+        verbs.insert(verbs.end(), weight, verb);
+    }
+    Stream stream{profile.always | (profile.sometimes & static_cast<unsigned>(random()))};
+    const std::size_t resources = 1 + random() % 3;
+    for (std::size_t i = 0; i < profile.length; ++i) {
+        Action& action = stream.actions.emplace_back();
+        action.verb = i < resources ? Verb::create : verbs[random() % verbs.size()];
+        for (std::uint8_t& byte : action.bytes) {
+            byte = static_cast<std::uint8_t>(random());
+        }
+    }
+    return stream;
+}
+
+Census check_streams(const Profile& profile, std::size_t count) {
+    Census census;
+    const std::size_t seeds = count * seed_factor();
+    for (std::uint64_t seed = 0; seed < seeds; ++seed) {
+        const Stream stream = random_stream(profile, seed);
+        const Outcome outcome = judge(stream);
+        if (!outcome.failure.empty()) {
+            FAIL_CHECK("seed " << seed << ", shrunk, with " << explain_failure(stream));
+            break;
+        }
+        tally(census, outcome);
+    }
+    return census;
+}
+
+}  // namespace property

@@ -1,0 +1,147 @@
+#include "property/stream.hpp"
+
+#include <algorithm>
+
+#include "model/minimality.hpp"
+#include "model/print.hpp"
+#include "model/safety.hpp"
+#include "property/driver.hpp"
+
+namespace property {
+namespace {
+
+// Nothing touches a range between its set and its wait, so the table applies as if the barrier stood at the wait.
+model::Trace with_events_as_calls(const model::Trace& trace) {
+    model::Trace plain{trace.device};
+    for (const model::Command& command : trace.commands) {
+        if (const auto* wait = std::get_if<model::WaitEvent>(&command)) {
+            plain.commands.emplace_back(model::Call{wait->barriers, wait->queue});
+        } else if (!std::holds_alternative<model::ResetEvent>(command)) {
+            plain.commands.push_back(command);
+        }
+    }
+    return plain;
+}
+
+model::Findings findings_of(const model::Trace& trace, const Promises& promises) {
+    model::Findings findings = model::check_safety(trace);
+    const auto then = [&](bool promised, model::Findings (*check)(const model::Trace&)) {
+        if (promised && findings.empty()) {
+            findings = check(trace);
+        }
+    };
+    then(promises.table, [](const model::Trace& all) { return model::check_minimality(with_events_as_calls(all)); });
+    then(!promises.table && promises.merged, model::check_merging);
+    then(!promises.table && promises.barriers_needed, model::check_barriers_needed);
+    then(true, model::check_waits_not_implied);
+    then(promises.waits_needed, model::check_waits_needed);
+    return findings;
+}
+
+// The entries of a call have no order.
+bool same_effect(const model::Command& a, const model::Command& b) {
+    const auto alike = [&]<class Kind>(const Kind& one) {
+        if constexpr (requires { one.barriers; }) {
+            Kind other = std::get<Kind>(b);
+            const bool same_entries = std::ranges::is_permutation(one.barriers, other.barriers);
+            other.barriers = one.barriers;
+            return same_entries && one == other;
+        } else {
+            return a == b;
+        }
+    };
+    return a.index() == b.index() && std::visit(alike, a);
+}
+
+// The first word or two name the kind of failure, which shrinking must keep.
+std::string kind_of(const Stream& stream) {
+    const std::string failure = judge(stream).failure;
+    return failure.substr(0, failure.find_first_of("[:"));
+}
+
+Stream shrink(Stream stream) {
+    const std::string kind = kind_of(stream);
+    bool shrunk = true;
+    const auto attempt = [&](auto change) {
+        Stream smaller = stream;
+        change(smaller);
+        if (kind_of(smaller) == kind) {
+            stream = std::move(smaller);
+            shrunk = true;
+        }
+    };
+    while (std::exchange(shrunk, false)) {
+        for (const std::ptrdiff_t count : {8, 2, 1}) {
+            for (auto end = std::ssize(stream.actions); end >= count;
+                 end = std::min(end - 1, std::ssize(stream.actions))) {
+                attempt([&](Stream& s) { s.actions.erase(s.actions.begin() + end - count, s.actions.begin() + end); });
+            }
+        }
+        for (const std::uint64_t bit : model::bits_of(stream.options)) {
+            attempt([&](Stream& s) { s.options -= static_cast<unsigned>(bit); });
+        }
+        for (std::size_t i = 0; i < stream.actions.size(); ++i) {
+            for (std::size_t byte = 0; byte < Dice::Bytes{}.size(); ++byte) {
+                if (stream.actions[i].bytes.at(byte) != 0) {
+                    attempt([&](Stream& s) { s.actions[i].bytes.at(byte) = 0; });
+                }
+            }
+        }
+    }
+    return stream;
+}
+
+}  // namespace
+
+Stream stream_from_bytes(std::span<const std::uint8_t> bytes) {
+    constexpr std::size_t action_size = 1 + Dice::Bytes{}.size();
+    Stream stream;
+    if (bytes.size() >= 2) {
+        stream.options = bytes[0] + bytes[1] * 256U;
+        bytes = bytes.subspan(2);
+    }
+    for (; bytes.size() >= action_size; bytes = bytes.subspan(action_size)) {
+        // Most of a frame is uses and ends of steps, so they get the spare values.
+        const unsigned verb = bytes[0] % 64U;
+        const Verb common = verb % 3 == 0 ? Verb::end_step : Verb::use;
+        Action& action = stream.actions.emplace_back();
+        action.verb = verb < static_cast<unsigned>(Verb::count) ? static_cast<Verb>(verb) : common;
+        std::ranges::copy(bytes.subspan(1, action.bytes.size()), action.bytes.begin());
+    }
+    return stream;
+}
+
+Outcome judge(const Stream& stream, bool log_calls) {
+    Driver driver{stream.options, log_calls};
+    Stream without_refusals{stream.options};
+    for (const Action& action : stream.actions) {
+        if (driver.perform(action)) {
+            without_refusals.actions.push_back(action);
+        }
+    }
+    Outcome outcome = driver.finish();
+    if (outcome.failure.empty()) {
+        outcome.failure = model::print(findings_of(outcome.trace, driver.promises()));
+    }
+    if (outcome.failure.empty() && without_refusals.actions.size() != stream.actions.size()) {
+        Driver twin{stream.options, false};
+        for (const Action& action : without_refusals.actions) {
+            twin.perform(action);
+        }
+        if (const model::Trace trace = twin.finish().trace;
+            !std::ranges::equal(trace.commands, outcome.trace.commands, same_effect)) {
+            outcome.failure =
+                "a refused call changed something: without such calls, the trace is\n" + model::print(trace);
+        }
+    }
+    return outcome;
+}
+
+std::string explain_failure(Stream stream) {
+    stream = shrink(std::move(stream));
+    const Outcome outcome = judge(stream, true);
+    return "options " + std::to_string(stream.options) + "\n--- calls\n" + outcome.calls + "--- trace\n" +
+           model::print(outcome.trace) + "--- failure\n" + outcome.failure;
+}
+
+}  // namespace property
