@@ -83,6 +83,12 @@ inline Refusal check_layout(const Request& request, const Config& config) {
     return {};
 }
 
+// Whether the stages that the queue has are enough for every access.
+inline bool can_narrow(Scope scope, VkQueueFlags queue) {
+    const Stages runnable = scope.stages & stages_of_queue(queue);
+    return (runnable || !scope.stages) && !(scope.access & ~access_of_stages(runnable, queue));
+}
+
 inline Refusal check(const Request& request, const Config& config) {
     const Scope scope = working_scope(request.usage);
     if (scope.access & ~access_of_stages(scope.stages))
@@ -95,10 +101,7 @@ inline Refusal check(const Request& request, const Config& config) {
         return {Result::wrong_resource_kind, "that is an image's usage. Check the id and the usage."};
     }
 
-    const Stages runnable = scope.stages & stages_of_queue(request.queue);
-    if ((scope.stages && !runnable) || (scope.access & ~access_of_stages(runnable, request.queue)))
-        return refusal::queue_lacks_stages;
-    return {};
+    return can_narrow(scope, request.queue) ? Refusal{} : refusal::queue_lacks_stages;
 }
 
 // Those of `stages` that can perform any of `accesses`.
@@ -139,18 +142,36 @@ inline Demand make_demand(const Request& request, const Config& config) {
     return demand;
 }
 
+// The demand without the stages that the queue lacks.
+inline Demand narrowed(Demand demand, VkQueueFlags queue) {
+    const Stages runnable = stages_of_queue(queue);
+    if (!(demand.scope.stages & ~runnable)) return demand;
+    demand.scope.stages &= runnable;
+    demand.write.stages &= runnable;
+    demand.reads &= runnable;
+    demand.pairs &= Pairs{demand.device_scope()};
+    return demand;
+}
+
+// The part of a demand that may write an attachment.
+inline Scope attachment_write_of(const Demand& demand) {
+    const Access writes = demand.write.access & (access::attachment_writes | access::memory_write);
+    return {writes ? stages_performing(demand.write.stages, expand_access(writes) & access::attachment_writes) : 0,
+            writes};
+}
+
 // Whether an attachment write may also read and rewrite the aspect that it doesn't name.
-inline bool spills(const Request& request, const Config& config) {
+inline bool spills(const Request& request, const Demand& demand, const Config& config) {
     return request.traits.aspects == aspect::depth_stencil && request.traits.planes > 1 &&
            request.aspects != aspect::depth_stencil && !config.separate_depth_stencil_access &&
-           request.kind == Demand::Kind::use && (request.usage.access() & access::attachment_writes);
+           request.kind == Demand::Kind::use && attachment_write_of(demand).stages;
 }
 
 inline Demand spill_of(const Demand& demand) {
     Demand spill = demand;
-    const Access writes = demand.write.access & access::attachment_writes;
-    spill.write = {stages_performing(demand.write.stages, writes), writes};
-    spill.scope = {spill.write.stages, demand.scope.access & access::attachment & access_of_stages(spill.write.stages)};
+    spill.write = attachment_write_of(demand);
+    spill.scope = {spill.write.stages,
+                   demand.scope.access & (access::attachment | access::memory) & access_of_stages(spill.write.stages)};
     spill.reads = 0;
     spill.pairs = Pairs{spill.scope};
     spill.host_writes = false;

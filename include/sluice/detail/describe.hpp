@@ -63,7 +63,8 @@ inline Description describe(VkImage image, const VkImageCreateInfo& info, const 
     const Traits traits{info.usage | stencil.stencilUsage, static_cast<std::uint8_t>(aspects),
                         static_cast<std::uint8_t>(apart ? std::popcount(aspects) : 1),
                         static_cast<std::uint8_t>(info.mipLevels), static_cast<std::uint8_t>(flags)};
-    return {{traits, std::bit_cast<std::uint64_t>(image), info.arrayLayers}, info.extent};
+    return {
+        {traits, std::bit_cast<std::uint64_t>(image), info.arrayLayers}, info.extent, info.format, info.samples > 1};
 }
 
 inline Description describe(VkBuffer buffer, const VkBufferCreateInfo& info, const Config& /*config*/) {

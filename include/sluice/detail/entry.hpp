@@ -31,9 +31,14 @@ inline State state_after_entry(const Demand& entry, const Families& families) {
     return state;
 }
 
+// Whether earlier writes still matter to the reads that follow it.
+inline bool keeps_history(const Demand& demand) {
+    return demand.kind == Demand::Kind::use && !demand.writes() && !demand.only_host_writes();
+}
+
 inline bool joins(const Demand& entry, const Demand& demand) {
     if (entry.layout != demand.layout || demand.kind != Demand::Kind::use) return false;
-    return (entry.only_reads() && (demand.only_reads() || !entry.device_stages())) ||
+    return (keeps_history(entry) && (keeps_history(demand) || !entry.device_stages())) ||
            (entry.unordered && demand.unordered);
 }
 
@@ -53,11 +58,14 @@ inline Decision decide_with_entry(State state, Demand& entry, const Demand& dema
         entry.discard = demand.discards();
     }
     // Writes from before this command buffer can only be moved to the host by the entry.
-    if (entry.only_reads() && demand.on_host() && entry.layout == demand.layout) {
-        entry.scope |= demand.host_scope();
-        entry.host_writes = !demand.device_stages();
-    }
-    entry.sealed = (!entry.writes() && !(entry.host_writes && !demand.device_stages())) || entry.unordered;
+    const bool reaches_host =
+        keeps_history(entry) && demand.on_host() && entry.layout == demand.layout && demand.kind == Demand::Kind::use;
+    if (reaches_host) entry.scope |= demand.host_scope();
+    // A write by the host comes after the whole submission, so it needs no chain from earlier readers.
+    if (reaches_host && demand.only_host_writes())
+        entry.host_writes = true;
+    else
+        entry.sealed = !entry.writes() || entry.unordered;
     state.phase = State::Phase::closed;
     return HazardRule::decide(state, demand, 0, families);
 }

@@ -65,19 +65,14 @@ private:
     void use() {
         if (owned_elsewhere()) {
             const bool keeps_contents = has_contents() && !demand_.discards();
-            if (keeps_contents && demand_.on_host()) {
-                // HOST can't take part in an ownership transfer (VUID-VkImageMemoryBarrier2-srcStageMask-03854).
-                if (demand_.device_stages() || changes_layout()) return refuse(Result::wrong_queue);
-            } else if (keeps_contents) {
-                return transfer();
-            } else if (demand_.image && demand_.layout != layout::any) {
-                // Without a transfer, this family can't rely on the layout either.
-                out_.barrier.old_layout = VK_IMAGE_LAYOUT_UNDEFINED;
-            }
+            // HOST can't take part in an ownership transfer (VUID-VkImageMemoryBarrier2-srcStageMask-03854).
+            if (keeps_contents) return demand_.on_host() ? refuse(Result::wrong_queue) : transfer();
+            // Without a transfer, this family can't rely on the layout either.
+            if (demand_.image && demand_.layout != layout::any) out_.barrier.old_layout = VK_IMAGE_LAYOUT_UNDEFINED;
         }
         if (changes_layout()) return transition();
 
-        if (demand_.device_stages()) own();
+        if (demand_.device_stages() || owned_elsewhere()) own();
         if (!demand_.writes())
             read();
         else if (draws_on())
@@ -217,7 +212,7 @@ private:
     }
 
     void arrive_on_host() {
-        if (demand_.host_writes && !demand_.device_stages()) {
+        if (demand_.only_host_writes()) {
             // The next submission makes host writes visible, and all earlier work has finished by then.
             out_.next = carried_over(out_.next);
             out_.writes = true;
@@ -248,8 +243,6 @@ private:
             barrier.kind = Barrier::Kind::transfer;
             barrier.queue = out_.waits.waiter = state_.owner;
             order(sources_of_transition(state_.owner), demand_.scope);
-            // This queue has only looked on behalf of the host, and will wait for the release in turn.
-            out_.waits.readers = without(out_.waits.readers, queue_);
         }
         after_transition();
     }
@@ -333,7 +326,7 @@ private:
             next.step_reads = (next.step_reads | next.reads[queue_]) & ~next.write.stages;
             next.reads = {};
             next.readers = next.last_reader = 0;
-            next.visible = {};
+            if (!next.unordered) next.visible = {};
         }
         if (state_.hold == Hold::attached || state_.hold == Hold::in_flight) next.hold = Hold::none;
     }

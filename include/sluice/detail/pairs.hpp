@@ -34,6 +34,11 @@ public:
         return *this;
     }
 
+    Pairs& operator&=(const Pairs& other) {
+        for (std::size_t word = 0; word < words_.size(); ++word) words_[word] &= other.words_[word];
+        return *this;
+    }
+
     // The stages and accesses of the pairs that `other` lacks.
     Scope beyond(const Pairs& other) const {
         Scope scope;

@@ -46,6 +46,7 @@ public:
             for_each_box(slot, first, last, [&](const Box& box) { script_.items.push_back({&slot, box, demand}); });
             return false;
         });
+        declared_.order.clear();
         script_.steps.push_back({begin, script_.items.size(), std::exchange(pins_step_, false)});
         if (stream.context.observer) stream.context.observer->stepped(stream, {});
     }
@@ -90,7 +91,6 @@ private:
         // Uses after the last end_step() are a step too.
         if (stream.unfinished() || pins_step_) end_step();
         if (stream.restarts() != restarts_) start();
-        if (!stream.is_recorded()) compile();
 
         splits_.clear();
         first_sets_.assign(script_.steps.size(), 0);
@@ -98,7 +98,13 @@ private:
         const Result result = prepare();
         batches_.assign(script_.steps.size(), refused(result));
         const std::span<const Batch> batches{batches_.begin(), batches_.size()};
-        if (result != Result::ok) return batches;
+        if (result != Result::ok) {
+            // More steps may follow, so the cells stop being scratch.
+            for (Slot* own : stream.met()) stream.engine.ledger.fill(*own, {});
+            return batches;
+        }
+
+        stream.end_recording();
 
         run(chosen());
         if (stream.context.observer) stream.context.observer->planned(target_, stream, order(), batches, splits());
@@ -116,21 +122,32 @@ private:
         pins_step_ = reordered_wins_ = false;
     }
 
-    void compile() {
-        needed_ = {};
+    // Puts the script into the target's numbers, for its current queue. Returns false if that can't run it.
+    bool compile() {
+        const VkQueueFlags queue = target_.queue_flags();
+        if (std::exchange(queue_, queue) != queue)
+            target_demands_.clear();
+        else if (!declared_.order.empty())
+            return true;
+
+        declared_.order.clear();
+        reordered_.order.clear();
+        uses_host_ = false;
         for (Script::Item& item : script_.items) {
-            if (item.demand >= target_demands_.size()) target_demands_.resize(std::size_t{item.demand} + 1);
-            Demand demand = stream.engine.machine.demand(item.demand);
-            demand.spill = 0;
-            needed_ |= demand.scope;
-            DemandId& translated = target_demands_[item.demand];
-            if (!translated) translated = target_.engine.machine.intern(demand);
-            item.demand = translated;
+            if (item.declared >= target_demands_.size()) target_demands_.resize(std::size_t{item.declared} + 1);
+            const Demand& declared = stream.engine.machine.demand(item.declared);
+            if (!target_demands_[item.declared]) {
+                if (!can_narrow(declared.scope, queue)) return false;
+                Demand demand = narrowed(declared, queue);
+                demand.spill = 0;
+                target_demands_[item.declared] = target_.engine.machine.intern(demand);
+            }
+            item.demand = target_demands_[item.declared];
+            uses_host_ |= declared.on_host();
         }
         for (std::uint32_t step = 0; step < script_.steps.size(); ++step) declared_.order.push_back(step);
         find_windows(declared_);
-        reordered_.order.clear();
-        stream.end_recording();
+        return true;
     }
 
     void find_windows(Arrangement& arrangement) {
@@ -143,16 +160,18 @@ private:
         const Context& context = stream.context;
         const Call call{"commit a plan"};
         reordered_wins_ = false;
-        target_.start_recording();
         if (const Refusal refusal = target_.unfinished()) return context.fail(refusal, call);
-        if (!queue_can_run(target_, needed_)) return context.fail(refusal::queue_lacks_stages, call);
         if (const RawId lost = stream.lost()) return context.fail(removed_before_commit, {"commit a use of", &lost});
+        for (const Slot* own : stream.met())
+            if (!context.registry.holds(own->id))
+                return context.fail(removed_before_commit, {"commit a use of", &own->id});
+        if (!compile()) return context.fail(refusal::queue_lacks_stages, call);
 
-        bool may_be_refused = target_.is_careful() || (target_.engine.timelines && (needed_.stages & stage::host));
-        for (const Window& window : declared_.windows.all()) {
-            if (!window.leads || window.earliest) continue;
-            const Call use{"commit a use of", &window.slot->id};
-            Slot* slot = target_.slot_of(window.slot->id);
+        target_.start_recording();
+        bool may_be_refused = target_.is_careful() || (target_.engine.timelines && uses_host_);
+        for (const Slot* own : stream.met()) {
+            const Call use{"commit a use of", &own->id};
+            Slot* slot = target_.slot_of(own->id);
             if (!slot) return context.fail(removed_before_commit, use);
             if (const Result held = target_.touch(*slot); held != Result::ok)
                 return context.fail(reason_for(held), use);
@@ -264,7 +283,8 @@ private:
     std::uint32_t restarts_ = 0;
     bool pins_step_ = false;
     List<DemandId> target_demands_;  // By the plan's own.
-    Scope needed_;
+    VkQueueFlags queue_ = 0;         // What they were narrowed to.
+    bool uses_host_ = false;
 
     Arrangement declared_, reordered_;
     bool reordered_wins_ = false;

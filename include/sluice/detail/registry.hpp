@@ -3,15 +3,17 @@
 #include <array>
 #include <bit>
 #include <cstdint>
-#include <cstring>
+
 #include <ctime>
 #include <string_view>
+#include <utility>
 
 #include "../resource.hpp"
 #include "compiler.hpp"
 #include "id.hpp"
 #include "list.hpp"
 #include "message_text.hpp"
+#include "paged.hpp"
 #include "shape.hpp"
 #include "tables.hpp"
 #include "threads.hpp"
@@ -42,15 +44,16 @@ public:
         entry.traits.store(std::bit_cast<std::uint64_t>(description.shape.traits));
         entry.handle.store(description.shape.handle);
         entry.size.store(pack_size(description));
-        rename(entry, name);
+        entry.format.store(description.format);
+        entry.multisampled.store(description.multisampled);
+        rename(id, name);
         entry.id.store(id);
         return id;
     }
 
     void remove(RawId id) {
-        Entry& entry = *find(id);
-        entry.id.store(vacant);
-        rename(entry, {});
+        find(id)->id.store(vacant);
+        rename(id, {});
         next_ids_.push_back(id + generation_step);
     }
 
@@ -65,13 +68,16 @@ public:
         description.shape.traits = std::bit_cast<Traits>(entry.traits.load());
         description.shape.handle = entry.handle.load();
         unpack_size(entry.size.load(), description);
+        description.format = static_cast<VkFormat>(entry.format.load());
+        description.multisampled = entry.multisampled.load();
         // If the entry was reused meanwhile, its id has changed by now.
         return holds(id);
     }
 
     Text name(RawId id) const {
-        const Lock lock{names_};
-        return holds(id) && find(id)->name ? *find(id)->name : Text{};
+        const Lock lock{naming_};
+        const Text* name = names_.find(index_of(id));
+        return name && holds(id) ? *name : Text{};
     }
 
 private:
@@ -82,7 +88,9 @@ private:
     struct Entry {
         Atomic<RawId> id{vacant};
         Atomic<std::uint64_t> traits, handle, size;
-        Owned<Text> name;
+        Atomic<std::uint32_t> format;
+        Atomic<bool> multisampled;
+        bool named = false;
     };
     using Page = std::array<Entry, page_size>;
 
@@ -98,29 +106,30 @@ private:
         return page ? &(*page)[index_of(id) % page_size] : nullptr;
     }
 
-    void rename(Entry& entry, std::string_view name) {
-        if (name.empty() && !entry.name) return;
-        const Lock lock{names_};
-        entry.name = Owned<Text>{name.empty() ? nullptr : new Text{name}};
+    void rename(RawId id, std::string_view name) {
+        if (!std::exchange(find(id)->named, !name.empty()) && name.empty()) return;
+        const Lock lock{naming_};
+        names_[index_of(id)] = name;
     }
 
     // An image's width, height, and depth or layers share one word.
     static std::uint64_t pack_size(const Description& description) {
-        const auto& [shape, extent] = description;
+        const Shape& shape = description.shape;
+        const VkExtent3D& extent = description.extent;
         if (!shape.traits.has(Traits::image)) return shape.length;
         const std::uint64_t third = shape.traits.has(Traits::volume) ? extent.depth : shape.length;
         return ((third << side_bits | extent.height) << side_bits) | extent.width;
     }
 
     static void unpack_size(std::uint64_t size, Description& description) {
-        auto& [shape, extent] = description;
+        Shape& shape = description.shape;
         shape.length = size;
         if (!shape.traits.has(Traits::image)) return;
         const auto side = [&](int n) {
             return static_cast<std::uint32_t>(size >> (n * side_bits) & (bit(side_bits) - 1));
         };
         const bool volume = shape.traits.has(Traits::volume);
-        extent = {side(0), side(1), volume ? side(2) : 1};
+        description.extent = {side(0), side(1), volume ? side(2) : 1};
         shape.length = volume ? 1 : side(2);
     }
 
@@ -129,7 +138,8 @@ private:
     List<RawId> next_ids_;
     std::array<Atomic<Page*>, generation_step / page_size> pages_{};
     List<Owned<Page>> owned_;
-    mutable Mutex names_;
+    Paged<Text> names_;
+    mutable Mutex naming_;
 };
 
 }  // namespace sluice::detail

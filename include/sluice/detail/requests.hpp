@@ -102,7 +102,7 @@ public:
                                   kind};
             if (const Refusal refusal = check(request, config)) return refusal;
             Demand made = make_demand(request, config);
-            if (spills(request, config)) made.spill = machine.intern(spill_of(made));
+            if (spills(request, made, config)) made.spill = machine.intern(spill_of(made));
             known = &known_.insert(key, {machine.intern(made), made.on_host() || made.spill});
         }
         demand = known->demand;

@@ -78,6 +78,8 @@ struct Shape {
 struct Description {
     Shape shape;
     VkExtent3D extent{};
+    VkFormat format = VK_FORMAT_UNDEFINED;
+    bool multisampled = false;
 };
 
 inline std::uint32_t at_mip(std::uint32_t size, std::uint32_t mip) { return size >> mip ? size >> mip : 1; }

@@ -16,7 +16,7 @@ namespace sluice::detail {
 
 // A call that has passed the checks that don't depend on state.
 struct Use {
-    Slot* slot = nullptr;
+    Slot* slot = nullptr;  // Null for an empty range.
     Box box;
     DemandId demand = 0;
 };
@@ -73,6 +73,7 @@ public:
     // Declaring in full is `prepare`, `admit` and `declare`. Calls that declare several uses take each stage in turn.
     Result prepare(const Call& call, Demand::Kind kind, Use& use) {
         if (const Result result = vet(call, kind, use); result != Result::ok) return result;
+        if (use.box.begin == use.box.end) return Result::ok;
         start_recording();
         use.slot = slot_of(*call.id);
         return use.slot ? Result::ok : context.fail(refusal::unknown_id, call);
@@ -97,7 +98,7 @@ public:
     }
 
     Result admit(const Use& use, const Call& call) {
-        if (use.box.begin == use.box.end) return Result::ok;
+        if (!use.slot) return Result::ok;
         Slot& slot = *use.slot;
         if (const Result held = touch(slot); held != Result::ok) return context.fail(reason_for(held), call);
         engine.ledger.unsettle(slot, engine.machine);
@@ -112,7 +113,7 @@ public:
     }
 
     void declare(const Use& use) {
-        if (use.box.begin == use.box.end) return;
+        if (!use.slot) return;
         step_open_ = true;
         engine.ledger.declare(*use.slot, use.box, use.demand, engine.machine);
         if (const Use other = spill_of(use); other.demand)
@@ -120,7 +121,7 @@ public:
     }
 
     void report(const Use& use, const Usage& usage) const {
-        if (!context.observer || use.box.begin == use.box.end) return;
+        if (!context.observer || !use.slot) return;
         const Demand& demand = engine.machine.demand(use.demand);
         context.observer->declared(*this, use.slot->id, use.box, usage.in_layout(demand.layout), demand.kind);
     }
@@ -129,7 +130,7 @@ public:
         const Call call{"assume", &id, &usage, part};
         Use use;
         if (const Result result = prepare(call, Demand::Kind::assume, use); result != Result::ok) return result;
-        if (use.box.begin == use.box.end) return Result::ok;
+        if (!use.slot) return Result::ok;
         if (const Result result = admit_outside_step(use, call); result != Result::ok) return result;
         engine.apply(*use.slot, use.box, use.demand);
         report(use, usage);

@@ -104,6 +104,8 @@ public:
         if (const Result result = stream_.prepare(call, Demand::Kind::release, use); result != Result::ok)
             return result;
 
+        if (!use.slot) return Result::ok;
+
         const Demand& asked = engine_.machine.demand(use.demand);
         Demand demand;
         demand.kind = Demand::Kind::release;

@@ -15,7 +15,8 @@ struct Script {
     struct Item {
         Slot* slot;
         Box box;
-        DemandId demand;
+        DemandId declared;    // In the plan's own numbers.
+        DemandId demand = 0;  // In its target's.
     };
     struct Step {
         std::size_t begin, end;  // Items.
