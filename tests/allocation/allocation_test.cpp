@@ -1,0 +1,62 @@
+#include "benchmarks/heap.hpp"
+#include "benchmarks/replay.hpp"
+#include "support/catch.hpp"
+
+namespace {
+
+template <class Frame>
+size_t warm_allocations(Frame frame) {
+    for (int round = 0; round < 3; ++round) frame();
+    const size_t before = bench::allocation_count();
+    for (int round = 0; round < 3; ++round) frame();
+    return bench::allocation_count() - before;
+}
+
+}  // namespace
+
+TEST_CASE("a warm frame allocates nothing, on a tracker, a recorder or a plan") {
+    const bool submits = GENERATE(false, true);
+    for (const bench::Workload& workload : {bench::ping_pong(), bench::mip_chain(), bench::layer_stream(),
+                                            bench::suballocated(), bench::upload(), bench::deferred()}) {
+        INFO(workload.name);
+        const size_t at_start = bench::allocation_count();
+        sluice::Tracker tracker;
+        const bench::Replay replay{tracker, workload};
+        REQUIRE(bench::allocation_count() > at_start);
+        if (submits) tracker.add_queue({});
+
+        // One frame stays in flight.
+        sluice::Ticket in_flight;
+        const auto end_frame = [&] {
+            if (in_flight.queue) tracker.finished(in_flight);
+            if (submits) in_flight = tracker.submit().ticket;
+        };
+        const auto run = [&](auto& target, auto end_step) {
+            for (const bench::Step& step : workload.frame) {
+                replay.declare(target, step);
+                end_step();
+            }
+        };
+
+        CHECK(0 == warm_allocations([&] {
+                  run(tracker, [&] { tracker.flush(); });
+                  end_frame();
+              }));
+
+        sluice::Recorder recorder{tracker};
+        CHECK(0 == warm_allocations([&] {
+                  recorder.reset();
+                  run(recorder, [&] { recorder.flush(); });
+                  recorder.commit();
+                  end_frame();
+              }));
+
+        sluice::Plan plan{tracker, {.reorder = true}};
+        CHECK(0 == warm_allocations([&] {
+                  run(plan, [&] { plan.end_step(); });
+                  plan.commit();
+                  plan.commit();
+                  end_frame();
+              }));
+    }
+}
