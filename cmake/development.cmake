@@ -19,11 +19,3 @@ target_include_directories(sluice_volk SYSTEM PUBLIC ${SLUICE_VOLK_DIR})
 target_link_libraries(sluice_volk PUBLIC ${vulkan_headers} ${CMAKE_DL_LIBS})
 
 include(${CMAKE_CURRENT_LIST_DIR}/validation_layer.cmake)
-
-function(sluice_add_subdirectories)
-    foreach(folder IN LISTS ARGN)
-        if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
-            add_subdirectory(${folder})
-        endif()
-    endforeach()
-endfunction()

@@ -20,16 +20,16 @@ target_link_libraries(sluice_catch PUBLIC sluice::sluice fmt::fmt Threads::Threa
 target_compile_definitions(sluice_catch INTERFACE SLUICE_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
 
 # sluice_add_test(NAME SOURCES...) builds the Catch2 program sluice_NAME_tests and registers it as the test NAME.
+# Its label is `host`, for tests that need no device, until the caller sets another.
 function(sluice_add_test name)
     add_executable(sluice_${name}_tests ${ARGN})
     target_link_libraries(sluice_${name}_tests PRIVATE sluice_catch)
     add_test(NAME ${name} COMMAND sluice_${name}_tests)
+    set_tests_properties(${name} PROPERTIES LABELS host)
 endfunction()
 
 file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.cpp)
-if(unit_sources)
-    sluice_add_test(unit ${unit_sources})
-endif()
+sluice_add_test(unit ${unit_sources})
 
 file(GLOB model_sources CONFIGURE_DEPENDS model/*.cpp)
 list(FILTER model_sources EXCLUDE REGEX "_test\\.cpp$")
@@ -54,4 +54,8 @@ foreach(source IN LISTS unit_sources property_sources)
     endif()
 endforeach()
 
-sluice_add_subdirectories(benchmarks device docs fuzz package portability)
+file(GLOB lists CONFIGURE_DEPENDS */CMakeLists.txt)
+foreach(list IN LISTS lists)
+    cmake_path(GET list PARENT_PATH folder)
+    add_subdirectory(${folder})
+endforeach()
