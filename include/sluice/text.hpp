@@ -1,4 +1,4 @@
-// Results, usages and barriers as text, for logs and tests. The wording may change between releases.
+// Results, usages, barriers and submissions as text, for logs and tests. The wording may change between releases.
 #pragma once
 
 #include <vulkan/vulkan_core.h>
@@ -89,6 +89,60 @@ inline std::string to_string(const Batch& batch) {
     for (const VkImageMemoryBarrier2& barrier : batch.images)
         add("image " + detail::hex_text(std::bit_cast<std::uint64_t>(barrier.image)) + ", " + to_string(barrier));
     return text.empty() ? "no barrier" : text;
+}
+
+inline std::string to_string(const Split& split) {
+    if (split.result != Result::ok) return "refused: " + to_string(split.result);
+    const auto event = std::bit_cast<std::uint64_t>(split.event);
+    return std::string{event ? "event " + detail::hex_text(event) : "no event"} + '\n' + to_string(split.barriers);
+}
+
+inline std::string to_string(const PlannedSplit& split) {
+    return "set before step " + std::to_string(split.set_before) + ", wait before step " +
+           std::to_string(split.wait_before) + '\n' + to_string(split.barriers);
+}
+
+/// Queues are numbered in the order that they were added.
+inline std::string to_string(const Ticket& ticket) {
+    if (!ticket.queue) return "no submission";
+    return "submission " + std::to_string(ticket.value) + " of queue " +
+           std::to_string(detail::index_of(detail::Ids::raw(ticket.queue)));
+}
+
+inline std::string to_string(const VkSemaphoreSubmitInfo& info) {
+    return std::string{"semaphore " + detail::hex_text(std::bit_cast<std::uint64_t>(info.semaphore)) + ", value " +
+                       detail::Text::number(info.value) + ", at " +
+                       detail::bits_text(info.stageMask, detail::stage_table)};
+}
+
+namespace detail {
+
+inline std::string semaphores_text(const Semaphores& submission) {
+    std::string text = to_string(submission.ticket);
+    for (const VkSemaphoreSubmitInfo& wait : submission.waits) text += "\nwaits for " + to_string(wait);
+    for (const VkSemaphoreSubmitInfo& signal : submission.signals) text += "\nsignals " + to_string(signal);
+    return text;
+}
+
+}  // namespace detail
+
+inline std::string to_string(const Release& release) {
+    return "release in " + detail::semaphores_text(release) + '\n' + to_string(release.barriers);
+}
+
+/// Its releases come first.
+inline std::string to_string(const Submission& submission) {
+    if (submission.result != Result::ok) return "refused: " + to_string(submission.result);
+    std::string text;
+    for (const Release& release : submission.releases) text += to_string(release) + '\n';
+    return text + detail::semaphores_text(submission);
+}
+
+inline std::string to_string(const HostWait& wait) {
+    if (wait.result != Result::ok) return "refused: " + to_string(wait.result);
+    std::string text;
+    for (const Ticket& ticket : wait.tickets) text += (text.empty() ? "wait for " : " and ") + to_string(ticket);
+    return (text.empty() ? "no wait" : text) + (wait.needs_barrier ? "; needs a barrier to the host" : "");
 }
 
 }  // namespace sluice

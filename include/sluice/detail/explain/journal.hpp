@@ -1,0 +1,297 @@
+// Follows the steps in submission order, and finds each barrier's reasons.
+//
+// A barrier marks the ranges that it covers. A use that then finds a mark that serves it is a reason for that barrier.
+// So it makes no difference how far ahead of the use a plan or a recorder's entry put the barrier.
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <utility>
+#include <variant>
+#include <vector>
+
+#include <sluice/sluice.hpp>
+
+#include "../../frame.hpp"
+#include "advisor.hpp"
+#include "crossings.hpp"
+#include "draft.hpp"
+#include "history.hpp"
+#include "records.hpp"
+#include "savings.hpp"
+#include "script.hpp"
+
+namespace sluice::detail::explain {
+
+class Journal {
+public:
+    Journal(const Stream& tracker, std::size_t limit)
+        : tracker_(tracker),
+          records_(tracker.context.registry),
+          draft_(limit),
+          advisor_(tracker.context.config, limit) {}
+
+    void added(RawId id, std::uint32_t samples, bool is_linear) {
+        Record* record = records_.find(id);
+        if (!record) return;
+        record->seen_added = true;
+        record->facts.samples = samples;
+        record->facts.is_linear = is_linear;
+        Cell first;
+        first.past.is_complete = true;
+        first.contents = Advisor::first_contents(*record);
+        record->cells = {record->shape, first};
+    }
+
+    void removed(RawId id) {
+        if (const auto known = records_.all.find(id); known != records_.all.end()) advisor_.removed(known->second);
+        records_.remove(id);
+    }
+
+    // A recorder or a plan that is being committed uses it, in steps that the explainer may not have seen.
+    void meet(RawId id, bool seen) {
+        Record* record = records_.find(id);
+        if (!record || seen) return;
+        record->cells = {record->shape, {}};
+        record->seen_added = false;
+    }
+
+    // The barriers from here on serve the uses from here on: those of a step, a commit or a plan.
+    void begin_group() {
+        group_start_ = draft_.label->serial + 1;
+        globals_.clear();
+    }
+
+    void add(const NotedStep& noted) {
+        if (noted.kind == Kind::work && noted.name.empty() && noted.uses.empty() && noted.barriers.empty()) return;
+        for (const Declared& use : noted.uses) records_.find(use.id);
+        begin_step(noted.name, noted.kind, tracker_.engine.queue);
+        draft_.add_barriers(noted.barriers);
+        for (std::size_t at = 0; at < noted.barriers.size(); ++at) mark(noted.barriers[at], at);
+
+        waits_for_.reset();
+        for (const Declared& use : noted.uses)
+            if (Record* record = records_.find(use.id)) explain(*record, use);
+        // A step's reads may see its own writes.
+        for (const bool reading : {false, true})
+            for (const Declared& use : noted.uses)
+                if (Record* record = records_.find(use.id);
+                    record && reading == (reads_old_contents(use.usage) || !writes(use.usage)))
+                    enter(*record, use);
+        count_savings(noted);
+    }
+
+    void end_command_buffer() { savings_.fence(); }
+
+    // An event carries the barriers of the last step.
+    void split_last_step() {
+        --draft_.frame.calls;
+        savings_ = savings_before_step_;
+        savings_.fence();
+        if (Frame::Step* step = draft_.step())
+            for (Frame::Barrier& barrier : step->barriers) barrier.is_split = true;
+    }
+
+    void aliased(RawId from, RawId to, const Batch& batch) {
+        Record* giver = records_.find(from);
+        Record* taker = records_.find(to);
+        if (!giver || !taker) return;
+        Cell heir;
+        heir.contents = Contents::aliased;
+        heir.past = inheritance_of(*giver);
+        taker->cells = {taker->shape, heir};
+
+        NotedStep noted{"alias " + giver->facts.name + " to " + taker->facts.name, Kind::alias};
+        noted.add(batch);
+        begin_group();
+        add(noted);
+        if (Frame::Step* step = draft_.step(); step && !batch.empty() && heir.past.write)
+            draft_.add_reason(step->barriers.front().reasons, *giver, giver->shape.whole(),
+                              {Frame::Hazard::aliasing, {*heir.past.write}}, {draft_.label, {0, 0}});
+    }
+
+    void host_waited(RawId id, const Box& box, Usage usage) {
+        if (Record* record = records_.find(id)) Advisor::host_waited(*record, box, usage);
+    }
+
+    void submitted(const Submission& submission) {
+        for (const Release& release : submission.releases) {
+            add_submission(release, Kind::release, "release on queue ");
+            NotedStep noted;
+            noted.add(release.barriers);
+            draft_.add_barriers(noted.barriers);
+            if (Frame::Step* step = draft_.step())
+                for (Frame::Barrier& barrier : step->barriers) crossings_.explain_release(barrier);
+        }
+        add_submission(submission, Kind::submission, "submit on queue ");
+        crossings_.end_submission();
+        savings_.fence();
+    }
+
+    Frame end_frame() {
+        advisor_.end_frame(records_, draft_.frame, std::exchange(savings_, {}).saved);
+        crossings_.end_frame();
+        return draft_.take();
+    }
+
+private:
+    using Kind = Frame::Step::Kind;
+
+    void begin_step(const std::string& name, Kind kind, std::uint32_t queue) {
+        if (queue == tracker_.engine.queue) queue_flags_[queue] = tracker_.queue_flags();
+        draft_.begin_step({name, kind, queue, queue_flags_[queue]}, tracker_.engine.now());
+    }
+
+    void add_submission(const Semaphores& submission, Kind kind, const std::string& name) {
+        const std::uint32_t queue = index_of(Ids::raw(submission.ticket.queue));
+        begin_step(name + std::to_string(queue), kind, queue);
+        const Timelines& timelines = *tracker_.engine.timelines;
+        for (const VkSemaphoreSubmitInfo& semaphore : submission.waits) {
+            std::optional<std::uint32_t> other;
+            for (QueueIndex each = 0; each < timelines.count(); ++each)
+                if (timelines.info(each).timeline == semaphore.semaphore) other = each;
+            crossings_.add_wait(semaphore, other);
+        }
+    }
+
+    static Past inheritance_of(Record& giver) {
+        Past past{.is_aliased = true, .is_complete = giver.seen_added};
+        giver.cells.update(giver.shape.whole(), [&](const Cell& cell) {
+            const std::optional<Touch>& write = cell.past.write;
+            if (write && (!past.write || write->step->serial > past.write->step->serial)) past.write = write;
+            for (const Touch& read : cell.past.reads) past.add_read(read);
+        });
+        return past;
+    }
+
+    void mark(const Frame::Barrier& barrier, std::size_t index) {
+        const auto made = std::make_shared<const Mark>(Mark{draft_.label, index, masks_of(barrier)});
+        if (std::holds_alternative<VkMemoryBarrier2>(barrier.vulkan)) {
+            const bool serializes =
+                tracker_.context.config.serialize && made->masks.dst == Scope{stage::all_commands, access::memory};
+            if (!serializes) globals_.push_back(made);
+            return;
+        }
+        Box box;
+        Record* record = records_.find(barrier, box);
+        if (!record) return;
+        if (Frame::Step* step = draft_.step()) {
+            step->barriers[index].resource = draft_.list(*record);
+            if (made->masks.changes_owner()) crossings_.note_acquire(*record, made, box);
+        }
+        record->cells.forget_if_crowded(box);
+        record->cells.update(box, [&](Cell& cell) {
+            cell.mark = made;
+            cell.before_mark = cell.past;
+        });
+    }
+
+    static bool serves(const Barrier& masks, Usage usage) {
+        if (!(masks.dst.stages & working_scope(usage).stages)) return false;
+        return masks.dst.access ? (masks.dst.access & usage.access()) != 0 : writes(usage) || !usage.access();
+    }
+
+    void explain(Record& record, const Declared& use) {
+        const Touch touch{draft_.label, use.usage};
+        draft_.add_use(record, use);
+        record.cells.forget_if_crowded(use.box);
+        if (use.kind != Demand::Kind::assume)
+            record.cells.update(use.box, [&](Cell& cell) {
+                crossings_.note_use(use, cell, touch);
+                if (!explain_by_mark(record, cell, use, touch)) explain_by_global(record, cell.past, use, touch);
+            });
+        advisor_.used(record, use, touch);
+    }
+
+    bool explain_by_mark(Record& record, Cell& cell, const Declared& use, const Touch& touch) {
+        if (!cell.mark || cell.mark->step->serial < group_start_) return false;
+        const Mark& mark = *cell.mark;
+        const bool changes = mark.masks.changes_resource();
+        const bool is_first = changes && !cell.mark_was_met();
+        if (!is_first && !serves(mark.masks, use.usage)) return false;
+        if (cell.past.has_read(use.usage, mark.step->serial)) return true;
+
+        const Cause cause = cause_of(cell.before_mark, use.usage, changes);
+        attribute(mark, record, use, cause, touch);
+        if (is_first && use.kind == Demand::Kind::use) {
+            advisor_.transitioned(record, cell, touch, cause.hazard);
+            cell.past.transition = touch;
+            cell.past.reads.clear();
+        }
+        return true;
+    }
+
+    // A global barrier names no resource, so it is matched by its masks.
+    void explain_by_global(Record& record, const Past& past, const Declared& use, const Touch& touch) {
+        if (globals_.empty() || (!writes(use.usage) && past.has_read(use.usage, 0))) return;
+        const Cause cause = cause_of(past, use.usage, false);
+        for (auto global = globals_.rbegin(); global != globals_.rend(); ++global) {
+            const Mark& mark = **global;
+            const auto is_source = [&](const Touch& earlier) {
+                return earlier.step->serial < mark.step->serial && (mark.masks.src.stages & earlier.usage.stages());
+            };
+            if (serves(mark.masks, use.usage) && std::any_of(cause.earlier.begin(), cause.earlier.end(), is_source))
+                return attribute(mark, record, use, cause, touch);
+        }
+    }
+
+    void attribute(const Mark& mark, Record& record, const Declared& use, const Cause& cause, const Touch& touch) {
+        if (mark.step == draft_.label) {
+            waits_for_ = waits_for_.value_or(0);
+            for (const Touch& earlier : cause.earlier) waits_for_ = (std::max)(*waits_for_, earlier.step->serial);
+        }
+        if (Frame::Step* step = draft_.step(*mark.step); step && draft_.step())
+            draft_.add_reason(step->barriers[mark.index].reasons, record, use.box, cause, touch);
+    }
+
+    // Makes the use part of the history.
+    void enter(Record& record, const Declared& use) {
+        // The acquire is explained by what came before the release.
+        if (use.kind == Demand::Kind::release) return;
+        const Touch touch{draft_.label, use.usage};
+        advisor_.check_contents(record, use, touch);
+        const bool restarts = writes(use.usage);
+        record.cells.update(use.box, [&](Cell& cell) {
+            advisor_.touching(record, cell, use, touch);
+            if (!restarts) {
+                if (std::exchange(cell.past.is_aliased, false)) cell.past.write.reset();
+                return cell.past.add_read(touch);
+            }
+            cell.past = {.write = touch, .is_complete = true};
+            cell.mark = nullptr;
+            cell.before_mark = {};
+        });
+        if (restarts) record.cells.join(use.box);
+    }
+
+    void count_savings(const NotedStep& noted) {
+        savings_before_step_ = savings_;
+        const auto is_use = [](const Declared& use) { return use.kind == Demand::Kind::use; };
+        const bool plannable = noted.kind == Kind::work && std::all_of(noted.uses.begin(), noted.uses.end(), is_use);
+        if (!plannable || (noted.in_pass && !noted.barriers.empty()))
+            savings_.fence();
+        else if (!noted.barriers.empty())
+            savings_.call(draft_.label->serial, waits_for_.value_or(draft_.label->serial));
+    }
+
+    const Stream& tracker_;
+    Records records_;
+    Draft draft_;
+    Advisor advisor_;
+    Crossings crossings_{draft_, records_};
+    Savings savings_, savings_before_step_;
+    std::optional<std::uint64_t> waits_for_;  // The latest step that the barriers of this one are known to wait for.
+
+    std::uint64_t group_start_ = 0;
+    std::vector<std::shared_ptr<const Mark>> globals_;  // Of the group.
+    std::array<VkQueueFlags, limits::queues> queue_flags_{};
+};
+
+}  // namespace sluice::detail::explain

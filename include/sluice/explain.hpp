@@ -1,0 +1,45 @@
+// Why each barrier is there, what it likely costs, and what could be done better.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+
+#include <sluice/sluice.hpp>
+
+#include "amd_cost.hpp"
+#include "detail/explain/listener.hpp"
+#include "frame.hpp"
+#include "frame_text.hpp"
+
+namespace sluice {
+
+/// Follows a tracker, with its recorders, plans and queues, for as long as it lives. It changes no barrier, but slows
+/// every call. Make it and destroy it between steps, while no recorder or plan is recording. It must not outlive the
+/// tracker.
+class Explainer {
+public:
+    /// A frame keeps steps until it holds `limit` steps, uses, barriers and reasons, and only counts the rest.
+    /// A tracker has one explainer at a time: a second is refused, and its frames are empty.
+    explicit Explainer(Tracker& tracker, std::size_t limit = 250'000) {
+        detail::Stream& stream = detail::Internals::stream(tracker);
+        const detail::Refusal refusal =
+            stream.context.observer
+                ? detail::Refusal{Result::conflict, "it has an explainer already. Destroy that one first."}
+                : stream.unfinished();
+        if (refusal)
+            result_ = stream.context.fail(refusal, {"explain the tracker"});
+        else
+            listener_ = std::make_unique<detail::explain::Listener>(stream, limit);
+    }
+
+    Result result() const { return result_; }
+
+    /// Returns what was flushed, committed and submitted since the last call, and starts the next frame.
+    Frame end_frame() { return listener_ ? listener_->end_frame() : Frame{}; }
+
+private:
+    std::unique_ptr<detail::explain::Listener> listener_;
+    Result result_ = Result::ok;
+};
+
+}  // namespace sluice
