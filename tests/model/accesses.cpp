@@ -37,7 +37,8 @@ bool may_follow(const Operation& earlier, std::size_t queue, Stages single_stage
 void Machine::run(const Resource& resource) {
     Cell fresh;
     fresh.layout = resource.layout;
-    fresh.has_contents = resource.layout == VK_IMAGE_LAYOUT_PREINITIALIZED;
+    // The host may have filled a buffer before the trace began.
+    fresh.has_contents = !resource.is_image() || resource.layout == VK_IMAGE_LAYOUT_PREINITIALIZED;
     memories_[resource.handle] = {resource, std::vector<Cell>(resource.cell_count(), fresh)};
 }
 
@@ -66,7 +67,9 @@ void Machine::run(const Step& step) {
             }
             check_state(memory, cell, touches[cell], step.queue);
             for (const Touch& touch : touches[cell]) {
-                check_order(memory, cell, *touch.access, step.queue);
+                if (touch.named || !holds_nothing(memory, cell)) {
+                    check_order(memory, cell, *touch.access, step.queue);
+                }
             }
             perform(memory, cell, touches[cell], step.queue);
         }
@@ -104,8 +107,10 @@ void Machine::check_state(Memory& memory, std::size_t cell, const std::vector<To
                 (state.has_contents && !state.contents_lost && !state.release) || writes_in(access->accesses) != 0;
             state.contents_lost = false;
             state.release.reset();
-            if (!memory.resource.concurrent && access->stages != stage::host) {
-                state.owner = family_of(queue);
+            if (access->stages != stage::host) {
+                state.owner = memory.resource.concurrent ? VK_QUEUE_FAMILY_IGNORED : family_of(queue);
+            } else if (access->discard && state.owner != family_of(queue)) {
+                state.owner = VK_QUEUE_FAMILY_IGNORED;
             }
         }
     }
@@ -135,7 +140,8 @@ void Machine::perform(Memory& memory, std::size_t cell, const std::vector<Touch>
         for (const Stages single_stage : bits_of(named_stages(touch.access->stages, flags_of(queue)))) {
             const Accesses accesses = performed_accesses(touch.access->accesses, single_stage);
             // Whatever follows a write follows all that the write did. But unordered writes need not follow each other.
-            supersedes = supersedes || (writes_in(accesses) != 0 && !touch.access->unordered);
+            const bool checked = touch.named || !holds_nothing(memory, cell);
+            supersedes = supersedes || (writes_in(accesses) != 0 && checked && !touch.access->unordered);
             reads = reads || (accesses != 0 && writes_in(accesses) == 0);
 
             // The next submission follows a host access, and makes a host write visible.

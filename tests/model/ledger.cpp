@@ -19,6 +19,11 @@ Uses Ledger::uses_of(const std::vector<Access>& accesses) const {
     Uses uses;
     for (Access access : accesses) {
         const Resource& used = resource(access.handle);
+        for (const std::size_t cell : used.cells(access.range)) {
+            Use& use = uses[{access.handle, cell}];
+            use.named = true;
+            use.needs_contents = use.needs_contents || !access.discard;
+        }
         VkImageAspectFlags& aspects = access.range.image.aspectMask;
         if (used.has_depth_and_stencil() && !device_.separate_depth_stencil_layouts && aspects != 0 &&
             aspects != used.aspects) {
@@ -77,6 +82,9 @@ std::optional<Barrier> Ledger::need(CellId cell, const Use& use) const {
     const auto from = [&](Masks source, Accesses dst_accesses) {
         return Barrier{cell.first, source.stages, source.accesses, use.stages, dst_accesses, use.layout, use.layout};
     };
+    if (use.is_blind()) {
+        return std::nullopt;
+    }
     if (past.layout != use.layout) {
         Barrier barrier = from(write_source(past), use.accesses);
         barrier.old_layout = use.discard ? VK_IMAGE_LAYOUT_UNDEFINED : past.layout;
@@ -110,7 +118,7 @@ void Ledger::advance(History& history, const Use& use) {
     const Stages stages = use.stages & ~stage::host;
     const Masks own{use.stages, use.accesses};
     const Masks write{stages, writes_in(use.accesses) & ~access::host_write};
-    if (use.writes() && use.unordered && history.before_unordered && !transitions) {
+    if (use.is_blind() || (use.writes() && use.unordered && history.before_unordered && !transitions)) {
         history.write = {history.write.stages | write.stages, history.write.accesses | write.accesses};
         history.own_readers |= use.reading_stages;
         history.admitted.push_back(own);
@@ -142,6 +150,9 @@ void Ledger::note(const Command& command) {
         }
     } else if (const auto* outside = std::get_if<Outside>(&command)) {
         for (const auto& [cell, use] : uses_of({outside->access})) {
+            if (!use.named && device_.separate_depth_stencil_layouts) {
+                continue;
+            }
             History& history = entries_.at(cell.first).cells.at(cell.second);
             const bool same_layout = history.layout == use.layout;
             advance(history, use);

@@ -18,9 +18,13 @@ struct Use {
     Accesses accesses = 0;
     VkImageLayout layout = VK_IMAGE_LAYOUT_UNDEFINED;
     bool discard = true;
+    bool named = false;           ///< False for an aspect that the other one drags in.
+    bool needs_contents = false;  ///< Of a named use. Less strict than `discard`, which a dragged use also prevents.
     bool unordered = true;
     Stages reading_stages = 0;  ///< Those in which one of the accesses only reads.
 
+    /// A write to an aspect in UNDEFINED gets no barrier, so it takes the place of no earlier one.
+    [[nodiscard]] bool is_blind() const { return !named && layout == VK_IMAGE_LAYOUT_UNDEFINED; }
     [[nodiscard]] bool writes() const { return writes_in(accesses) != 0; }
 };
 

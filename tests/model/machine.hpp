@@ -46,6 +46,10 @@ private:
     void run(const Step& step);
     void run(const Outside& outside);
     void run(const Alias& alias);
+    // An aspect in UNDEFINED has nothing to lose to a write that drags it in. Its first transition must still wait.
+    static bool holds_nothing(const Memory& memory, std::size_t cell) {
+        return memory.cells[cell].layout == VK_IMAGE_LAYOUT_UNDEFINED;
+    }
     void check_state(Memory& memory, std::size_t cell, const std::vector<Touch>& touches, std::size_t queue);
     void check_order(const Memory& memory, std::size_t cell, const Access& access, std::size_t queue);
     void perform(Memory& memory, std::size_t cell, const std::vector<Touch>& touches, std::size_t queue);

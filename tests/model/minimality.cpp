@@ -73,8 +73,9 @@ public:
             if (!need || (barrier.handle == 0 && need->transitions())) {
                 continue;
             }
-            if (barrier.transitions() && barrier.old_layout != need->old_layout) {
-                const bool loses = barrier.old_layout == VK_IMAGE_LAYOUT_UNDEFINED;
+            const bool loses = barrier.old_layout == VK_IMAGE_LAYOUT_UNDEFINED;
+            const bool may_lose = use->second.named && !use->second.needs_contents;
+            if (barrier.transitions() && barrier.old_layout != need->old_layout && !(loses && may_lose)) {
                 return finding(loses ? Fault::lost_contents : Fault::needless_transition,
                                "the old layout should be " + print(need->old_layout));
             }
@@ -144,6 +145,24 @@ Trace with_merged_uses(Trace trace) {
     return trace;
 }
 
+// Widens a side of a barrier by the uses of a cell, up to the first that writes. False if there are none.
+template <class Iterator>
+bool add_uses(Iterator step, Iterator end, CellId cell, Stages& stages, Accesses& accesses) {
+    bool used = false;
+    for (; step != end; ++step) {
+        if (const auto found = step->find(cell); found != step->end()) {
+            const Use& use = found->second;
+            used = true;
+            stages |= use.stages;
+            accesses |= use.accesses;
+            if (use.writes() && !use.unordered && !use.is_blind()) {
+                break;
+            }
+        }
+    }
+    return used;
+}
+
 // What each signal comes after, by way of the waits before it.
 class Clocks {
 public:
@@ -210,6 +229,43 @@ Findings check_minimality(const Trace& trace) {
         }
     }
     return check_merging(trace);
+}
+
+Findings check_masks(const Trace& trace) {
+    Ledger ledger{trace.device};
+    std::vector<Uses> uses;
+    for (const Command& command : trace.commands) {
+        const auto* step = std::get_if<Step>(&command);
+        uses.push_back(step == nullptr ? Uses{} : ledger.uses_of(step->accesses));
+        ledger.note(command);
+    }
+    for (std::size_t i = 0; i < trace.commands.size(); ++i) {
+        const auto* call = std::get_if<Call>(&trace.commands[i]);
+        const auto here = uses.begin() + static_cast<std::ptrdiff_t>(i);
+        for (const Barrier& barrier : call == nullptr ? std::vector<Barrier>{} : call->barriers) {
+            if (barrier.handle == 0) {
+                continue;
+            }
+            Barrier allowed{barrier.handle};
+            for (const std::size_t cell : ledger.resource(barrier.handle).cells(barrier.range)) {
+                const CellId id{barrier.handle, cell};
+                add_uses(std::reverse_iterator{here}, uses.rend(), id, allowed.src_stages, allowed.src_accesses);
+                if (!add_uses(here, uses.end(), id, allowed.dst_stages, allowed.dst_accesses)) {
+                    return {{Fault::outside_step, i, print(barrier) + ": part of it is never used again"}};
+                }
+            }
+            allowed.src_accesses = writes_in(allowed.src_accesses);
+            // A host access has no stage to chain from, and a recorder can't know what came before it.
+            if ((allowed.src_stages & stage::host) != 0) {
+                allowed.src_stages |= stage::all_commands;
+                allowed.src_accesses |= access::memory_write;
+            }
+            if (!within(barrier, allowed)) {
+                return {{Fault::needless_bit, i, print(barrier) + ": it needs no more than " + print(allowed)}};
+            }
+        }
+    }
+    return {};
 }
 
 Findings check_merging(const Trace& trace) {

@@ -9,6 +9,10 @@ namespace model {
 /// design's table asks for: no more bits, no more transitions, nothing outside the step, and no two that could be one.
 Findings check_minimality(const Trace& trace);
 
+/// For a trace on one queue, wherever its calls stand: a barrier's source names only uses of its range since the last
+/// write, and its destination only uses up to the next.
+Findings check_masks(const Trace& trace);
+
 /// For any trace: no two barriers of a call could be one.
 Findings check_merging(const Trace& trace);
 

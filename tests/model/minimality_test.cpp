@@ -61,6 +61,17 @@ TEST_CASE("the model wants a discard used, but never as a reason to transition",
           "needless transition");
 }
 
+TEST_CASE("the model lets an early barrier serve later readers, and nothing past the next write", "[model]") {
+    const Step write = use(buffer, copy_write);
+    const auto masks = [&](Side from, Side to) {
+        return verdict(check_masks(trace({write, barrier(buffer, from, to), use(buffer, compute_read),
+                                          use(buffer, vertex_uniform), write, use(buffer, fragment_sampled)})));
+    };
+    CHECK(masks(copy_write, compute_read | vertex_uniform) == "right");
+    CHECK(masks(copy_write, compute_read | fragment_sampled) == "needless bit");
+    CHECK(masks({stage::all_commands, access::transfer_write}, compute_read) == "needless bit");
+}
+
 TEST_CASE("the model finds barriers and waits that a trace can do without", "[model]") {
     const Step write = use(buffer, copy_write);
     const Call right = barrier(buffer, copy_write, copy_write);

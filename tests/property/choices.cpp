@@ -26,6 +26,8 @@ struct Shape {
 constexpr VkFormat rgba = VK_FORMAT_R8G8B8A8_UNORM;
 constexpr Shape image_shapes[] = {
     {rgba, color_aspect},
+    {VK_FORMAT_D24_UNORM_S8_UINT, depth_and_stencil},
+    {VK_FORMAT_D32_SFLOAT_S8_UINT, depth_and_stencil, 2, 3},
     {rgba, color_aspect, 3},
     {rgba, color_aspect, 1, 4},
     {rgba, color_aspect, 4, 3},
@@ -35,8 +37,7 @@ constexpr Shape image_shapes[] = {
     {rgba, color_aspect, 1, 1, 0, VK_IMAGE_TYPE_2D, VK_IMAGE_TILING_LINEAR},
     {VK_FORMAT_D32_SFLOAT, VK_IMAGE_ASPECT_DEPTH_BIT, 2, 2},
     {VK_FORMAT_S8_UINT, VK_IMAGE_ASPECT_STENCIL_BIT},
-    {VK_FORMAT_D24_UNORM_S8_UINT, depth_and_stencil},
-    {VK_FORMAT_D32_SFLOAT_S8_UINT, depth_and_stencil, 2, 3},
+
     {VK_FORMAT_G8_B8R8_2PLANE_420_UNORM, two_planes},
     {VK_FORMAT_G8_B8_R8_3PLANE_420_UNORM, three_planes, 1, 2, VK_IMAGE_CREATE_DISJOINT_BIT},
 };
@@ -120,7 +121,8 @@ void choose_span(Count& first, Count& count, Count total, Dice& dice) {
 
 Subject add_subject(sluice::Tracker& tracker, model::Handle handle, unsigned options, Dice& dice) {
     Subject subject{{.handle = handle}};
-    const bool is_image = dice.below(5) >= 2;
+    const bool two_aspects = (options & option::depth_stencil) != 0;
+    const bool is_image = dice.below(5) >= 2 || two_aspects;
     subject.model.concurrent = (options & option::several_queues) != 0 && dice.one_in(3);
     const VkSharingMode sharing = subject.model.concurrent ? VK_SHARING_MODE_CONCURRENT : VK_SHARING_MODE_EXCLUSIVE;
     if (!is_image) {
@@ -131,7 +133,9 @@ Subject add_subject(sluice::Tracker& tracker, model::Handle handle, unsigned opt
         return subject;
     }
     subject.swapchain = (options & option::swapchains) != 0 && dice.one_in(2);
-    const Shape& shape = subject.swapchain ? image_shapes[0] : dice.among(image_shapes);
+    const Shape& shape = subject.swapchain ? image_shapes[0]
+                         : two_aspects     ? image_shapes[dice.below(2) + 1]
+                                           : dice.among(image_shapes);
     subject.joined_planes = shape.aspects == two_planes ? two_planes : 0;
     subject.linear = shape.tiling == VK_IMAGE_TILING_LINEAR;
     subject.model.aspects = subject.joined_planes != 0 ? color_aspect : shape.aspects;

@@ -33,10 +33,11 @@ bool has_access_to(const std::vector<model::Access>& accesses, model::Handle han
 Driver::Driver(unsigned options, bool log_calls)
     : options_(options), rig_(options, log_calls), trace_{device_of(options)}, ledger_(trace_.device) {
     if (has(option::serialize | option::lower)) {
-        promises_ = {false, false, false, false};
+        promises_ = {false, false, false, false, false};
     }
     promises_.barriers_needed = promises_.barriers_needed && !has(option::fold);
     promises_.table = promises_.table && !has(option::several_queues);
+    promises_.masks = promises_.table && !has(option::swapchains);
     ledger_knows_all_ = !has(option::serialize | option::several_queues);
     add_queues();
     for (std::uint64_t event = 1; event <= 3 && has(option::split); ++event) {
@@ -121,7 +122,7 @@ void Driver::emit(model::Command command) {
         note_conservative_uses(*step);
     } else if (std::holds_alternative<model::Outside>(command)) {
         // The library allows for outside work that the trace doesn't show.
-        promises_.barriers_needed = promises_.waits_needed = false;
+        promises_.masks = promises_.barriers_needed = promises_.waits_needed = false;
     } else if (auto* call = std::get_if<model::Call>(&command); call != nullptr && has(option::lower)) {
         // Without synchronization2, a concurrent resource names its own side IGNORED (09049).
         for (model::Barrier& barrier : call->barriers) {
@@ -136,6 +137,11 @@ void Driver::emit(model::Command command) {
     }
     ledger_.note(command);
     open_.push_back(std::move(command));
+}
+
+void Driver::promise_only_safety() {
+    promises_ = {false, false, promises_.merged, false, false};
+    ledger_knows_all_ = false;
 }
 
 // Unknown bits count as reads and writes. And where the host and the device share a step, it counts as the device's.
@@ -154,7 +160,7 @@ void Driver::note_conservative_uses(const model::Step& step) {
         promises_.waits_needed = promises_.waits_needed && use.stages != model::stage::host;
         const bool mixed = (use.stages & model::stage::host) != 0 && use.stages != model::stage::host;
         if (mixed || (use.stages & unknown_stage) != 0 || (use.accesses & unknown_access) != 0) {
-            promises_.table = promises_.barriers_needed = promises_.waits_needed = ledger_knows_all_ = false;
+            promise_only_safety();
         }
     }
 }

@@ -14,6 +14,7 @@ namespace property {
 /// What the library promises beyond safety. Each feature that is knowingly wider than minimal withdraws some of it.
 struct Promises {
     bool table = true;            ///< Every barrier is as the design's table has it.
+    bool masks = true;            ///< Every bit of a barrier belongs to a use just before or after it.
     bool merged = true;           ///< No two barriers of a call could be one.
     bool barriers_needed = true;  ///< No barrier can be left out.
     bool waits_needed = true;     ///< No semaphore wait can be left out, or wait for less.
@@ -79,6 +80,7 @@ private:
     Subject* usable_subject(Dice& dice);
     Subject* find(model::Handle handle);
     void emit(model::Command command);
+    void promise_only_safety();
     void note_conservative_uses(const model::Step& step);
     void emit_all(const Commands& commands);
 

@@ -102,7 +102,7 @@ void Driver::host_has_waited(sluice::Ticket ticket) {
     promises_.table = ledger_knows_all_ = false;
 
     // The wait comes before the open submission runs, but after its barriers were chosen.
-    if (!open_.empty() || !pending_.empty()) {
+    if (!open_.empty() || !pending_.empty() || !splits_.empty()) {
         promises_.barriers_needed = promises_.waits_needed = false;
     }
 }
@@ -253,7 +253,7 @@ void Driver::alias(Dice& dice) {
     from->aliased_away = true;
     to->aliased_away = false;
     // An alias inherits one summary of all the old resource's ranges.
-    promises_.table = promises_.barriers_needed = promises_.waits_needed = ledger_knows_all_ = false;
+    promise_only_safety();
 }
 
 }  // namespace property

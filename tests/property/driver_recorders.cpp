@@ -41,7 +41,9 @@ std::optional<Expect> Driver::expected_commit(const Commands& commands) {
                 expect = Expect::refused;
             } else if ((subject->swapchain && !subject->acquired) || (outside != nullptr && may_be_refused(*subject))) {
                 return std::nullopt;
-            } else if (may_be_refused(*subject) && expect == Expect::accepted) {
+            } else if (expect == Expect::accepted &&
+                       (may_be_refused(*subject) ||
+                        (access.stages == model::stage::host && has(option::several_queues)))) {
                 expect = Expect::either;
             }
         }

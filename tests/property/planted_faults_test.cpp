@@ -1,4 +1,5 @@
 // The model must object when a fault is planted in a trace of the library's. Otherwise its silence would mean nothing.
+#include <algorithm>
 #include <functional>
 
 #include "model/minimality.hpp"
@@ -65,17 +66,19 @@ TEST_CASE("the model catches every dropped barrier and every repeated one", "[mo
           })) == 0);
 }
 
-TEST_CASE("the model catches every dropped mask", "[model]") {
-    using model::Barrier;
-    const auto mask =
-        GENERATE(&Barrier::src_stages, &Barrier::src_accesses, &Barrier::dst_stages, &Barrier::dst_accesses);
-    CHECK(missed(plant_in_barriers([&](Barrier& barrier) { return std::exchange(barrier.*mask, 0) != 0; })) == 0);
+TEST_CASE("the model catches every dropped stage mask", "[model]") {
+    const auto mask = GENERATE(&model::Barrier::src_stages, &model::Barrier::dst_stages);
+    CHECK(missed(plant_in_barriers([&](model::Barrier& barrier) { return std::exchange(barrier.*mask, 0) != 0; })) ==
+          0);
 }
 
-TEST_CASE("the model catches every dropped bit of an access mask", "[model]") {
+TEST_CASE("the model catches every access bit dropped from a transition or from between two writes", "[model]") {
+    // Other barriers may repeat what an earlier reader's barrier did, and stay correct without it.
     const auto mask = GENERATE(&model::Barrier::src_accesses, &model::Barrier::dst_accesses);
     CHECK(missed(plant_in_barriers([&](model::Barrier& barrier) {
-              return std::exchange(barrier.*mask, barrier.*mask & (barrier.*mask - 1)) != 0;
+              const bool between_writes = barrier.src_accesses != 0 && model::writes_in(barrier.dst_accesses) != 0;
+              return (barrier.transitions() || between_writes) &&
+                     std::exchange(barrier.*mask, barrier.*mask & (barrier.*mask - 1)) != 0;
           })) == 0);
 }
 
@@ -122,16 +125,15 @@ TEST_CASE("the model catches every missing release, acquire and wait", "[model]"
     };
     CHECK(missed(plant_everywhere(queues, drop_transfer, false)) == 0);
 
+    // Only a trace's first wait: a later one may repeat it in other stages, in place of a barrier.
     std::size_t waits = 0;
-    for (std::uint64_t seed = 0; seed < 30; ++seed) {
-        const model::Trace right = judge(random_stream(queues, seed)).trace;
-        for (std::size_t i = 0; i < right.commands.size(); ++i) {
-            if (std::holds_alternative<model::Wait>(right.commands[i])) {
-                model::Trace wrong = right;
-                wrong.commands.erase(wrong.commands.begin() + static_cast<std::ptrdiff_t>(i));
-                CHECK(model_objects(wrong, false));
-                ++waits;
-            }
+    for (std::uint64_t seed = 0; seed < 50; ++seed) {
+        model::Trace trace = judge(random_stream(queues, seed)).trace;
+        const auto is_wait = [](const model::Command& command) { return std::holds_alternative<model::Wait>(command); };
+        if (const auto wait = std::ranges::find_if(trace.commands, is_wait); wait != trace.commands.end()) {
+            trace.commands.erase(wait);
+            CHECK(model_objects(trace, false));
+            ++waits;
         }
     }
     CHECK(waits >= 20);

@@ -33,6 +33,7 @@ model::Findings findings_of(const model::Trace& trace, const Promises& promises)
     then(promises.table, [](const model::Trace& all) { return model::check_minimality(with_events_as_calls(all)); });
     then(!promises.table && promises.merged, model::check_merging);
     then(!promises.table && promises.barriers_needed, model::check_barriers_needed);
+    then(!promises.table && promises.masks, model::check_masks);
     then(true, model::check_waits_not_implied);
     then(promises.waits_needed, model::check_waits_needed);
     return findings;

@@ -59,7 +59,8 @@ constexpr unsigned reorder = 1024;
 constexpr unsigned split = 2048;
 constexpr unsigned plan_on_recorder = 4096;
 constexpr unsigned unordered = 8192;
-constexpr unsigned timeline = 16384;  ///< One queue is named, so that there are submissions.
+constexpr unsigned timeline = 16384;       ///< One queue is named, so that there are submissions.
+constexpr unsigned depth_stencil = 32768;  ///< Every resource is an image with both aspects.
 }  // namespace option
 
 /// Hands out an action's bytes as choices. Zero always picks the plainest one.

@@ -38,6 +38,14 @@ TEST_CASE("a tracker's barriers are correct and minimal with many uses in a step
     CHECK(check_streams({{{Verb::use, 200}}, 0, variety, 200}, 150).barriers > 1000);
 }
 
+TEST_CASE("depth and stencil are correct, apart and together, in every way to record", "[property]") {
+    constexpr unsigned apart = option::depth_stencil | option::separate_layouts;
+    const unsigned sometimes = variety | option::reorder | option::plan_on_recorder | option::several_queues;
+    CHECK(check_streams({{}, option::depth_stencil, variety}, 300).transitions > 1000);
+    CHECK(check_streams({recorder_verbs() + plan_verbs() + queue_verbs(), apart, sometimes, 80}, 400).transitions >
+          1000);
+}
+
 TEST_CASE("a tracker follows outside work, removals and rendering", "[property]") {
     const Weights verbs{{Verb::assume, 6}, {Verb::remove, 2}, {Verb::create, 2}, {Verb::render, 4}};
     CHECK(check_streams({verbs, 0, variety}, 500).refusals > 500);
