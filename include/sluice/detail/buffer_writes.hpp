@@ -1,0 +1,102 @@
+// A batch's writes to buffers. Where they overlap, only the last is copied, so they never need a barrier between them.
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <cstddef>
+#include <cstdint>
+#include <sluice/sluice.hpp>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "groups.hpp"
+#include "skyline.hpp"
+
+namespace sluice::detail {
+
+// How a write reaches its destination.
+enum class Route : std::uint8_t {
+    staged,
+    written,  // Directly, and it has happened.
+    held,     // Directly, when the batch is recorded.
+};
+
+struct BufferWrite {
+    Buffer buffer;
+    VkBuffer handle;
+    ByteRange range;
+    Usage next;
+    bool direct_later = false;  // It is staged, but the next one to this range need not be.
+    Route route = Route::staged;
+    VkDeviceSize source = 0;  // In the staging buffer.
+    ByteRange reach = {};     // What a direct write counts as accessing.
+    std::size_t order = 0;
+};
+
+class BufferWrites {
+public:
+    std::vector<BufferWrite> all;
+
+    void add(BufferWrite write) {
+        write.order = added_++;
+        all.push_back(write);
+    }
+
+    // Works out the copies, and adds them to the tracker's step.
+    void declare_copies(Tracker& tracker) {
+        regions_.clear();
+        commands_.clear();
+        sort_by(all, [](const BufferWrite& write) { return std::pair{id_of(write), write.order}; });
+        for_each_group(std::span{all}, id_of, [&](std::span<const BufferWrite> writes) {
+            const std::size_t first = regions_.size();
+            gather_regions(writes);
+            for (const VkBufferCopy& region : std::span{regions_}.subspan(first))
+                tracker.use(writes[0].buffer, usage::copy_dst.discard(), {region.dstOffset, region.size});
+            if (regions_.size() > first) commands_.push_back({writes[0].handle, first, regions_.size() - first});
+        });
+    }
+
+    void record_copies(VkCommandBuffer cmd, PFN_vkCmdCopyBuffer copy, VkBuffer staging) const {
+        for (const Command& command : commands_)
+            copy(cmd, staging, command.buffer, static_cast<std::uint32_t>(command.count), &regions_[command.first]);
+    }
+
+private:
+    struct Command {
+        VkBuffer buffer;
+        std::size_t first, count;
+    };
+
+    static RawId id_of(const BufferWrite& write) { return Ids::raw(write.buffer); }
+
+    void gather_regions(std::span<const BufferWrite> writes) {
+        const std::size_t first = regions_.size();
+        const auto copy = [&](const BufferWrite& write, VkDeviceSize begin, VkDeviceSize end) {
+            if (write.route != Route::staged) return;
+            const VkBufferCopy region{write.source + (begin - write.range.offset), begin, end - begin};
+            VkBufferCopy* last = regions_.size() > first ? &regions_.back() : nullptr;
+            if (last && last->srcOffset + last->size == region.srcOffset && last->dstOffset + last->size == begin)
+                last->size += region.size;
+            else
+                regions_.push_back(region);
+        };
+        const auto end_of = [](const BufferWrite& write) { return write.range.offset + write.range.size; };
+        if (writes.size() == 1) return copy(writes[0], writes[0].range.offset, end_of(writes[0]));
+
+        skyline_.clear();
+        for (const BufferWrite& write : writes) skyline_.mark(write.range.offset, end_of(write));
+        skyline_.build();
+        std::uint32_t number = 0;
+        for (const BufferWrite& write : writes) skyline_.raise(write.range.offset, end_of(write), ++number);
+        skyline_.for_each(
+            [&](VkDeviceSize begin, VkDeviceSize end, std::uint32_t last) { copy(writes[last - 1], begin, end); });
+    }
+
+    std::size_t added_ = 0;
+    Skyline skyline_;
+    std::vector<VkBufferCopy> regions_;
+    std::vector<Command> commands_;
+};
+
+}  // namespace sluice::detail

@@ -1,0 +1,92 @@
+// Asks a tracker whether it would take a use, and changes nothing. A batch checks all its uses before it makes any.
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <sluice/sluice.hpp>
+#include <string>
+
+namespace sluice::detail {
+
+// Each function that returns a Result has sent the message if it isn't `ok`.
+class Checker {
+public:
+    explicit Checker(const Tracker& tracker) : tracker_(&tracker), stream_(&Internals::stream(tracker)) {}
+
+    Result fail(const Refusal& refusal, const Call& call, const std::string& detail = {}) const {
+        return stream_->context.fail(refusal, call, detail);
+    }
+
+    // Value 0 of every queue that the tracker knows has finished.
+    bool knows(Queue queue) const { return tracker_->is_finished({queue, 0}); }
+
+    bool exists(RawId id) const { return stream_->context.registry.holds(id); }
+    bool read(RawId id, Description& description) const { return stream_->context.registry.read(id, description); }
+
+    Result describe(const Call& call, Description& description) const {
+        return read(*call.id, description) ? Result::ok : fail(refusal::unknown_id, call);
+    }
+
+    // Whether the usage and the range suit the resource and the current queue.
+    Result suits(const Call& call) const {
+        Use use;
+        return stream_->prepare(call, Demand::Kind::use, use);
+    }
+
+    // Whether they suit the resource on some queue, and the layout that the usage then has.
+    Result layout_for(const Call& call, VkImageLayout& layout) const {
+        Use use;
+        const Result result = stream_->prepare(call, Demand::Kind::release, use);
+        if (result == Result::ok) layout = stream_->engine.machine.demand(use.demand).layout;
+        return result;
+    }
+
+    // `suits`, and the range's state allows the use. While a step is open, that state isn't known yet.
+    Result admits(const Call& call) const {
+        Use use;
+        const Result result = stream_->prepare(call, Demand::Kind::use, use);
+        return result != Result::ok || stream_->unfinished() ? result : stream_->admit(use, call);
+    }
+
+    // Whether the host may touch a range that no step uses: it isn't aliased, released or in a split barrier.
+    Result is_within_reach(const Call& call) const {
+        Use use;
+        const Result result = prepare_assume(call, use);
+        return result != Result::ok ? result : stream_->admit(use, call);
+    }
+
+    Result can_assume(const Call& call) const {
+        Use use;
+        const Result result = prepare_assume(call, use);
+        return result != Result::ok ? result : stream_->admit_outside_step(use, call);
+    }
+
+    // Whether steps of the library's own can be recorded now.
+    Result can_record(VkCommandBuffer cmd, const char* action) const {
+        if (const Refusal refusal = stream_->unfinished()) return fail(refusal, {action});
+        return stream_->check_recordable(cmd, action);
+    }
+
+private:
+    Result prepare_assume(Call call, Use& use) const {
+        const Usage nothing{0, 0};
+        call.usage = &nothing;
+        return stream_->prepare(call, Demand::Kind::assume, use);
+    }
+
+    const Tracker* tracker_;
+    Stream* stream_;
+};
+
+// Why the host can't touch a range now.
+inline Refusal obstacle_to_host(const HostWait& wait) {
+    if (!wait.empty())
+        return {Result::device_busy,
+                "the device may still be using it. Wait for what host_wait() lists, and tell finished()."};
+    if (wait.needs_barrier)
+        return {Result::wrong_order,
+                "the device's writes haven't been moved to the host. Use it as usage::host_read, submit and wait."};
+    return {};
+}
+
+}  // namespace sluice::detail

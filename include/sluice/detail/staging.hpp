@@ -1,0 +1,88 @@
+// The user's staging buffer, for uploads and readbacks alike.
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <bit>
+#include <sluice/sluice.hpp>
+#include <string>
+
+#include "checker.hpp"
+#include "host_memory.hpp"
+#include "staging_ring.hpp"
+
+namespace sluice::detail {
+
+inline constexpr Refusal is_the_staging_buffer{Result::invalid_argument,
+                                               "it is the staging buffer, all of which the ring uses. Name another."};
+
+class Staging {
+public:
+    // `usage` is what the copies do to it. If it can't serve, each call that needs it says so.
+    Staging(Tracker& tracker, const CopyConfig& config, Buffer staging, const Mapping& where, const Usage& usage)
+        : buffer(staging), mapping(where), tracker_(&tracker), checker_(tracker), usage_(usage) {
+        Description description;
+        if (!checker_.read(Ids::raw(buffer), description)) return;
+        handle = std::bit_cast<VkBuffer>(description.shape.handle);
+        fault_ = check_mapping(mapping, description.shape.length, config);
+        if (!fault_) open_ring(description.shape.length, config.non_coherent_atom_size);
+    }
+
+    // A copy would hand out the same bytes again.
+    Staging(Staging&&) = default;
+    Staging& operator=(Staging&&) = default;
+
+    Buffer buffer;
+    VkBuffer handle = VK_NULL_HANDLE;
+    Mapping mapping;
+    StagingRing ring;
+
+    Result check() const {
+        const RawId id = Ids::raw(buffer);
+        const Call call{"stage copies in", &id, &usage_};
+        return fault_ ? checker_.fail(fault_, call) : checker_.admits(call);
+    }
+
+    // Finds room for the copy that `call` asks for, without taking it.
+    Result find(const Call& call, VkDeviceSize size, VkDeviceSize alignment, StagingRing::Place& place) const {
+        if (!ring.has_open_batch() || !checker_.exists(Ids::raw(buffer)))
+            if (const Result result = check(); result != Result::ok) return result;
+        if (ring.find(size, alignment, place)) return Result::ok;
+
+        if (!ring.can_hold(size, alignment))
+            return checker_.fail({Result::limit_exceeded, ". Copy it in parts, or supply a larger staging buffer."},
+                                 call,
+                                 "it takes " + std::to_string(size) + " bytes, and the whole staging ring holds " +
+                                     std::to_string(ring.capacity()));
+        return checker_.fail({Result::staging_full,
+                              "the staging ring is full. Record and submit what is queued, wait for oldest(), tell "
+                              "finished(), collect() a readback, and call again."},
+                             call);
+    }
+
+    // Adds the open batch's bytes to the tracker's step.
+    void declare(const Usage& usage) {
+        ring.for_each_open([&](ByteRange range) { tracker_->use(buffer, usage, range); });
+    }
+
+private:
+    // The ring leaves out an atom at either end that another resource may share, or that isn't wholly mapped.
+    void open_ring(VkDeviceSize size, VkDeviceSize atom) {
+        if (mapping.memory.coherent) atom = 1;
+        const auto is_usable = [&](VkDeviceSize byte) {
+            ByteRange atoms{mapping.offset + byte, 1};
+            return mapping.memory.coherent || (!widen_to_atoms(mapping.memory, atom, atoms) &&
+                                               (mapping.owns_atoms || fit(atoms, {mapping.offset, size})));
+        };
+        const VkDeviceSize front = is_usable(0) ? 0 : padding(mapping.offset, atom);
+        const VkDeviceSize back = is_usable(size - 1) ? 0 : (mapping.offset + size) % atom;
+        if (front + back < size) ring = {{front, size - front - back}, mapping.offset, atom};
+    }
+
+    Tracker* tracker_;
+    Checker checker_;
+    Usage usage_;
+    Refusal fault_;
+};
+
+}  // namespace sluice::detail

@@ -1,0 +1,202 @@
+// Reading any number of buffers and images back, for at most two barrier calls and one invalidate.
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <sluice/sluice.hpp>
+#include <span>
+#include <vector>
+
+#include "copy.hpp"
+#include "detail/footprint.hpp"
+#include "detail/groups.hpp"
+#include "detail/staging.hpp"
+
+namespace sluice {
+
+/// `read`, `record`, submit, wait, `Tracker::finished`, `collect`. Several batches may be under way. It belongs to its
+/// tracker's thread, and the tracker needs a queue.
+class Readback {
+public:
+    /// `staging` is a mapped TRANSFER_DST buffer for this readback alone.
+    Readback(Tracker& tracker, const CopyConfig& config, Buffer staging, const Mapping& mapping)
+        : tracker_(&tracker),
+          checker_(tracker),
+          config_(config),
+          staging_(tracker, config, staging, mapping, usage::copy_dst),
+          ranges_(config) {}
+
+    /// Queues a read of what the range holds at `record`. `out` must stay alive until `collect` has filled it.
+    Result read(Buffer buffer, VkDeviceSize offset, std::span<std::byte> out) {
+        const detail::RawId id = detail::Ids::raw(buffer);
+        const Call call{"read back", &id, &usage::copy_src, {nullptr, {offset, out.size()}}};
+        detail::Description description;
+        Result result = detail::measure(checker_, call, description);
+        if (result != Result::ok || out.empty()) return result;
+        VkDeviceSize staged_at = 0;
+        result = reserve(call, config_.cmd_copy_buffer != nullptr, 4, out, staged_at);
+        if (result == Result::ok)
+            buffers_.push_back(
+                {id, std::bit_cast<VkBuffer>(description.shape.handle), {offset, staged_at, out.size()}});
+        return result;
+    }
+
+    Result read(Image image, const ImageRegion& region, std::span<std::byte> out) {
+        const detail::RawId id = detail::Ids::raw(image);
+        detail::Footprint footprint;
+        Result result = detail::measure(checker_, {"read back", &id}, region, out.size(), footprint);
+        if (result != Result::ok) return result;
+        const VkImageSubresourceRange range = footprint.range();
+        result = reserve({"read back", &id, &usage::copy_src, {&range}}, config_.cmd_copy_image_to_buffer != nullptr,
+                         footprint.alignment(), out, footprint.copy.bufferOffset);
+        if (result == Result::ok) images_.push_back({id, footprint});
+        return result;
+    }
+
+    /// Records the copies and the barrier to the host, as part of `Tracker::ticket()`. Call it between steps. If it is
+    /// refused, nothing is recorded and the reads stay queued.
+    Result record(VkCommandBuffer cmd) {
+        if (const Result result = check_batch(cmd); result != Result::ok || queued_.empty()) return result;
+        for (const BufferRead& read : buffers_)
+            tracker_->use(detail::Ids::make<Buffer>(read.id), usage::copy_src, {read.copy.srcOffset, read.copy.size});
+        for (const ImageRead& read : images_)
+            tracker_->use(detail::Ids::make<Image>(read.id), usage::copy_src, read.footprint.range());
+        staging_.declare(usage::copy_dst.discard());
+        tracker_->flush(cmd);
+        record_copies(cmd);
+        // A fence or a semaphore alone doesn't move device writes to the host, not even in coherent memory.
+        staging_.declare(usage::host_read);
+        tracker_->flush(cmd);
+
+        staging_.ring.close(tracker_->ticket());
+        for (Delivery& delivery : queued_) delivery.ticket = tracker_->ticket();
+        recorded_.insert(recorded_.end(), queued_.begin(), queued_.end());
+        cancel();
+        return Result::ok;
+    }
+
+    /// Drops the reads that haven't been recorded.
+    void cancel() {
+        staging_.ring.cancel();
+        buffers_.clear();
+        images_.clear();
+        queued_.clear();
+    }
+
+    /// The first submission whose reads haven't been collected. Its queue is null if there is none.
+    Ticket oldest() const { return staging_.ring.oldest(); }
+
+    /// Fills the spans of the reads in that submission and in earlier ones of its queue, and frees their staging space.
+    /// The tracker must have been told that it has finished.
+    Result collect(Ticket ticket) {
+        const detail::RawId id = detail::Ids::raw(staging_.buffer);
+        const Call call{"collect the reads in", &id};
+        if (!checker_.exists(id)) return checker_.fail(detail::refusal::unknown_id, call);
+        if (!checker_.knows(ticket.queue)) return checker_.fail(detail::refusal::unknown_queue, call);
+        if (!tracker_->is_finished(ticket))
+            return checker_.fail({Result::device_busy,
+                                  "that submission isn't known to have finished. Wait for it, and tell finished()."},
+                                 call);
+
+        const auto is_due = [&](const Delivery& delivery) {
+            return delivery.ticket.queue == ticket.queue && delivery.ticket.value <= ticket.value;
+        };
+        for (const Delivery& delivery : recorded_)
+            if (is_due(delivery)) ranges_.add(staging_.mapping, {delivery.offset, delivery.out.size()});
+        if (const detail::Refusal refusal = ranges_.send(config_.invalidate_mapped_memory_ranges))
+            return checker_.fail(refusal, call);
+        for (const Delivery& delivery : recorded_)
+            if (is_due(delivery))
+                std::memcpy(delivery.out.data(), detail::bytes_at(staging_.mapping, delivery.offset),
+                            delivery.out.size());
+        std::erase_if(recorded_, is_due);
+        staging_.ring.reclaim([&](Ticket held) { return recorded_.empty() || held != recorded_.front().ticket; });
+        return Result::ok;
+    }
+
+private:
+    using Call = detail::Call;
+
+    struct BufferRead {
+        detail::RawId id;
+        VkBuffer handle;
+        VkBufferCopy copy;
+    };
+
+    struct ImageRead {
+        detail::RawId id;
+        detail::Footprint footprint;
+    };
+
+    struct Delivery {
+        VkDeviceSize offset;
+        std::span<std::byte> out;
+        Ticket ticket;
+    };
+
+    Result reserve(const Call& call, bool has_function, VkDeviceSize alignment, std::span<std::byte> out,
+                   VkDeviceSize& offset) {
+        if (!tracker_->ticket().queue) return checker_.fail(detail::refusal::no_queue, call);
+        if (*call.id == detail::Ids::raw(staging_.buffer)) return checker_.fail(detail::is_the_staging_buffer, call);
+        if (!has_function) return checker_.fail(detail::lacks_copy_function, call);
+        detail::StagingRing::Place place;
+        Result result = checker_.admits(call);
+        if (result == Result::ok) result = staging_.find(call, out.size(), alignment, place);
+        if (result != Result::ok) return result;
+        staging_.ring.take(place);
+        offset = place.offset;
+        queued_.push_back({offset, out, {}});
+        return Result::ok;
+    }
+
+    Result check_batch(VkCommandBuffer cmd) const {
+        Result result = checker_.can_record(cmd, "record a readback");
+        if (result == Result::ok && !queued_.empty()) result = staging_.check();
+        const auto check = [&](const detail::RawId& id, const detail::Part& part) {
+            if (result == Result::ok) result = checker_.admits({"record the readback of", &id, &usage::copy_src, part});
+        };
+        for (const BufferRead& read : buffers_) check(read.id, {nullptr, {read.copy.srcOffset, read.copy.size}});
+        for (const ImageRead& read : images_) {
+            const VkImageSubresourceRange range = read.footprint.range();
+            check(read.id, {&range});
+        }
+        return result;
+    }
+
+    void record_copies(VkCommandBuffer cmd) {
+        const auto id_of = [](const auto& read) { return read.id; };
+        detail::sort_by(buffers_, id_of);
+        detail::for_each_group(std::span{buffers_}, id_of, [&](std::span<const BufferRead> reads) {
+            buffer_regions_.clear();
+            for (const BufferRead& read : reads) buffer_regions_.push_back(read.copy);
+            config_.cmd_copy_buffer(cmd, reads[0].handle, staging_.handle, static_cast<std::uint32_t>(reads.size()),
+                                    buffer_regions_.data());
+        });
+        detail::sort_by(images_, id_of);
+        detail::for_each_group(std::span{images_}, id_of, [&](std::span<const ImageRead> reads) {
+            image_regions_.clear();
+            for (const ImageRead& read : reads) image_regions_.push_back(read.footprint.copy);
+            const detail::Footprint& first = reads[0].footprint;
+            const VkImageLayout layout = tracker_->layout(detail::Ids::make<Image>(reads[0].id), first.subresource());
+            config_.cmd_copy_image_to_buffer(cmd, first.handle, layout, staging_.handle,
+                                             static_cast<std::uint32_t>(reads.size()), image_regions_.data());
+        });
+    }
+
+    Tracker* tracker_;
+    detail::Checker checker_;
+    CopyConfig config_;
+    detail::Staging staging_;
+    detail::PendingRanges ranges_;
+    std::vector<BufferRead> buffers_;
+    std::vector<ImageRead> images_;
+    std::vector<Delivery> queued_, recorded_;
+    std::vector<VkBufferCopy> buffer_regions_;
+    std::vector<VkBufferImageCopy> image_regions_;
+};
+
+}  // namespace sluice
