@@ -2,6 +2,7 @@ file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 sluice_add_test(device ${sources})
 target_link_libraries(sluice_device_tests PRIVATE deferred_renderer)
 sluice_add_shaders(sluice_device_tests ${CMAKE_CURRENT_SOURCE_DIR})
+set_source_files_properties(allocator_test.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON) # it defines VMA_IMPLEMENTATION
 set_tests_properties(device PROPERTIES LABELS device TIMEOUT 900)
 
 # sluice_test_sample(TEST SAMPLE [ARGS...] [EXPECT regex] [STATUS exit status] [LAUNCHER command...])
@@ -18,6 +19,7 @@ sluice_test_sample(deferred deferred ${small} EXPECT "shadow map\n +draws .*wrot
 sluice_test_sample(deferred_plan deferred ${small} --plan --out planned.png EXPECT "pictures are identical")
 sluice_test_sample(render_pass render_pass EXPECT "by region.*barriers for attachments: 0")
 sluice_test_sample(queues queues EXPECT "compute releases.*: 0 wrong")
+sluice_test_sample(upload upload --frames 3 EXPECT "upload in one batch +2.0 +850.0 +1.0 .*: 0 wrong")
 
 sluice_test_sample(unknown_option deferred --fast STATUS 2 EXPECT "unknown option '--fast'")
 sluice_test_sample(missing_value deferred --out STATUS 2 EXPECT "--out needs a value")
@@ -32,4 +34,17 @@ else()
     add_test(NAME sample_window COMMAND ${CMAKE_COMMAND} "-DMISSING=GLFW or xvfb-run"
                                         -P ${CMAKE_CURRENT_SOURCE_DIR}/run_sample.cmake)
     set_tests_properties(sample_window PROPERTIES LABELS device SKIP_REGULAR_EXPRESSION "sample skipped")
+endif()
+
+# Every barrier of every sample has a reason, and the only advice is the one that deferred --plan follows.
+set(no_advice "pieces of advice: 0. barriers without a reason: 0 of [1-9]")
+set(plan_advice "advice: A plan would save[^\n]*\npieces of advice: 1. barriers without a reason: 0 of")
+sluice_test_sample(deferred_advice deferred ${small} --plan --advice --out advised.png --report deferred.html
+                   EXPECT "${plan_advice}.*wrote deferred.html.*${no_advice}")
+sluice_test_sample(render_pass_advice render_pass --advice --out advised_pass.png EXPECT ${no_advice})
+sluice_test_sample(queues_advice queues --advice EXPECT ${no_advice})
+sluice_test_sample(upload_advice upload --advice --buffers 40 --textures 5 EXPECT "${no_advice}.*${no_advice}")
+if(TARGET sample_window AND SLUICE_XVFB_RUN)
+    sluice_test_sample(window_advice window --advice --frames 12 --resize 5 EXPECT ${no_advice}
+                       LAUNCHER ${SLUICE_XVFB_RUN} --auto-servernum)
 endif()
