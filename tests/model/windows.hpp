@@ -1,4 +1,4 @@
-// The fewest barrier calls that a run of steps can have, worked out from its conflicts alone.
+// The fewest barrier calls that a run of steps can have, worked out from its conflicts.
 #pragma once
 
 #include "model/ledger.hpp"
@@ -14,7 +14,7 @@ struct Window {
 /// Pairs of steps, earlier one first, that touch one cell while one of them writes it or their layouts differ.
 std::vector<std::pair<std::size_t, std::size_t>> conflicts(const Ledger& before, const std::vector<Step>& steps);
 
-/// One window for each conflict, and one for each use that needs a barrier against the state `before`.
+/// One window for each use that needs a barrier. It opens after the last step that conflicts with the use.
 std::vector<Window> windows(const Ledger& before, const std::vector<Step>& steps);
 
 /// Tries every set of places, so keep `step_count` small.
