@@ -3,11 +3,10 @@
 #include <fmt/core.h>
 #include <zlib.h>
 
-#include <cerrno>
 #include <cstdlib>
-#include <cstring>
-#include <fstream>
 #include <string_view>
+
+#include "common/file.hpp"
 
 namespace sample {
 namespace {
@@ -77,9 +76,7 @@ void write_png(const std::string& path, VkExtent2D extent, std::span<const std::
     append_chunk(file, "IDAT", compressed(filtered_rows(extent, rgba)));
     append_chunk(file, "IEND", {});
 
-    std::ofstream out{path, std::ios::binary};
-    out.write(reinterpret_cast<const char*>(file.data()), static_cast<std::streamsize>(file.size()));
-    if (!out.flush()) throw std::runtime_error(fmt::format("cannot write '{}': {}", path, std::strerror(errno)));
+    write_file(path, std::as_bytes(std::span{file}));
 }
 
 }  // namespace sample

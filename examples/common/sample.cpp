@@ -8,6 +8,7 @@ namespace sample {
 
 int run(int argc, const char* const* argv, std::vector<Option> options, const std::function<void(Validation&)>& body) {
     bool help = false;
+    options.push_back({"--advice", &wants_advice, "print sluice's advice on the frames"});
     options.push_back({"--help", &help, "show this text"});
     const std::string name = std::filesystem::path{argv[0]}.stem().string();
     const std::string usage = fmt::format("usage: {} [OPTIONS]\n{}", name, describe(options));

@@ -3,6 +3,7 @@
 #include <functional>
 #include <vector>
 
+#include "common/advisor.hpp"
 #include "common/arguments.hpp"
 #include "common/validation.hpp"
 

@@ -14,6 +14,7 @@ using sample::Pass;
 
 struct Settings {
     std::string out = "deferred.png";
+    std::string report;
     VkExtent2D extent{1100, 480};
     uint32_t frames = 8;
     bool plan = false;
@@ -26,6 +27,7 @@ struct Rendered {
 
 Rendered render(const sample::Device& device, const deferred::Assets& assets, const Settings& settings, bool planned) {
     sluice::Tracker tracker{{.cmd_pipeline_barrier2 = vkCmdPipelineBarrier2}};
+    sample::Advisor advisor{tracker, planned == settings.plan ? settings.report : ""};
     deferred::Renderer renderer{device, tracker, assets, settings.extent};
     std::deque<sample::Commands> in_flight;
     sample::Tally tally;
@@ -48,6 +50,7 @@ Rendered render(const sample::Device& device, const deferred::Assets& assets, co
             for (const Pass& pass : passes) report(pass, pass.run(tracker, cmd));
         }
         cmd.submit();
+        advisor.end_frame();
     };
 
     submit("loading", renderer.load(), true);
@@ -55,6 +58,7 @@ Rendered render(const sample::Device& device, const deferred::Assets& assets, co
         submit(fmt::format("frame {} of {}", frame, settings.frames), renderer.frame(frame - 1),
                frame == settings.frames);
     }
+    advisor.write_report(fmt::format("deferred, frame {}{}", settings.frames, planned ? ", planned" : ""));
     submit("reading back", renderer.read_back(), true);
     sample::check(vkDeviceWaitIdle(device));
     return {tally, {renderer.picture().begin(), renderer.picture().end()}};
@@ -84,6 +88,7 @@ int main(int argc, char** argv) {
     constexpr uint32_t least = deferred::Renderer::least_size;
     return sample::run(argc, argv,
                        {{"--out", sample::OutputFile{&settings.out}, "the PNG to write"},
+                        {"--report", sample::OutputFile{&settings.report}, "an HTML report of the last frame to write"},
                         {"--width", sample::Number{&settings.extent.width, least, 4096}, "in pixels"},
                         {"--height", sample::Number{&settings.extent.height, least, 4096}, "in pixels"},
                         {"--frames", sample::Number{&settings.frames, 1, 256}, "how many frames to average"},

@@ -64,6 +64,7 @@ private:
 
     const sample::Device& device_;
     sluice::Tracker tracker_{{.cmd_pipeline_barrier2 = vkCmdPipelineBarrier2}};
+    sample::Advisor advisor_{tracker_};
     static constexpr VkBufferUsageFlags uploaded =
         VK_BUFFER_USAGE_STORAGE_BUFFER_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT;
     sample::Buffer staging_{
@@ -165,6 +166,7 @@ void Relay::submit_frame(uint32_t frame, bool print) {
         const sluice::Submission submission = queues_.submit({&before, cmd});
         if (print) describe(submission);
     }
+    advisor_.end_frame();
 }
 
 uint32_t Relay::check_frame(uint32_t frame) {

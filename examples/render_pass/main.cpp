@@ -57,6 +57,7 @@ void run_render_pass(sample::Validation& validation, const std::string& out, uin
     const sample::Device device{validation};
     fmt::print("device: {}\n", device.properties.deviceName);
     sluice::Tracker tracker{{.cmd_pipeline_barrier2 = vkCmdPipelineBarrier2}};
+    sample::Advisor advisor{tracker};
 
     constexpr VkImageUsageFlags on_chip = VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT | VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT;
     constexpr VkImageUsageFlags color = VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT;
@@ -118,6 +119,7 @@ void run_render_pass(sample::Validation& validation, const std::string& out, uin
         check(tracker.use(readback.id, usage::copy_dst));
         report(fmt::format("frame {}, copy", frame), tracker.flush(cmd));
         cmd.copy(picture, picture.layers(0), readback);
+        advisor.end_frame();
     }
     check(tracker.use(readback.id, usage::host_read));
     report("host reads", tracker.flush(cmd));

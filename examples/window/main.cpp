@@ -54,6 +54,7 @@ private:
     const sample::Device& device_;
     const window::Surface& surface_;
     sluice::Tracker tracker_{{.cmd_pipeline_barrier2 = vkCmdPipelineBarrier2}};
+    sample::Advisor advisor_{tracker_};
     sample::Lane graphics_{device_, tracker_, device_.graphics, "graphics"};
     sample::Pipeline waves_{device_, shaders::waves_comp, {binding::image}};
     sample::Pipeline paint_{device_,
@@ -121,6 +122,7 @@ bool Painter::draw(uint32_t frame, bool print) {
     check(vkQueueSubmit2(device_.graphics.handle, 1, &info, VK_NULL_HANDLE));
     submitted = submission.ticket;
     swapchain.present();
+    advisor_.end_frame();
     return true;
 }
 
