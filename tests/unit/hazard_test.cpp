@@ -193,4 +193,13 @@ TEST_CASE_METHOD(Scene, "states survive the renumbering that a great variety of 
                Only(from(COPY, TRANSFER_WRITE).to(COPY, TRANSFER_WRITE).mips(2, 1)));
 }
 
+TEST_CASE_METHOD(Scene, "a usage and its discarding twin in one step keep the contents, in either order") {
+    const bool discard_first = GENERATE(false, true);
+    constexpr sluice::Usage copy = usage::copy_dst.in_layout(GENERAL);
+    step(image, usage::color_write);
+    tracker.use(image, discard_first ? copy.discard() : copy);
+    CHECK_THAT(step(image, discard_first ? copy : copy.discard()),
+               Only(from(COLOR_OUT, COLOR_WRITE).to(COPY, TRANSFER_WRITE).layouts(COLOR_TARGET, GENERAL)));
+}
+
 }  // namespace expect

@@ -287,4 +287,18 @@ TEST_CASE_METHOD(
     CHECK(refusal(recorder.commit().result) == Result::aliased);
 }
 
+TEST_CASE_METHOD(ThreeQueues, "the host can't be reached from a family that doesn't own the contents") {
+    run(compute, buffer, compute_writes);
+    tracker.begin(graphics);
+    CHECK(refusal(tracker.use(buffer, usage::host_read)) == Result::wrong_queue);
+
+    sluice::Plan plan{tracker};
+    plan.use(buffer, usage::copy_src);
+    plan.end_step();
+    plan.use(buffer, usage::host_read);
+    const auto batches = plan.commit();
+    CHECK_THAT(batches[0], Only(from(NONE).to(COPY, TRANSFER_READ).families(1, 0)));
+    CHECK_THAT(batches[1], Only(from(COPY).to(HOST, HOST_READ)));
+}
+
 }  // namespace expect

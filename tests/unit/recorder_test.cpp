@@ -175,4 +175,37 @@ TEST_CASE("threads record, and one commits, while another adds and removes resou
     CHECK(messages == refusals);
 }
 
+TEST_CASE_METHOD(Scene, "a read that the last recording also made still merges with a write in its step") {
+    sluice::Recorder recorder{tracker};
+    record(recorder, buffer, compute_reads);
+    recorder.commit();
+    recorder.use(buffer, compute_reads);
+    CHECK_THAT(record(recorder, buffer, compute_writes), NoBarrier());
+    CHECK_THAT(recorder.commit(), Only(from(COMPUTE).to(COMPUTE, STORAGE_READ | STORAGE_WRITE)));
+}
+
+TEST_CASE_METHOD(Scene, "a device read beside a host write joins a recorder's entry") {
+    step(buffer, usage::copy_dst);
+    sluice::Recorder recorder{tracker};
+    record(recorder, buffer, compute_reads);
+    recorder.use(buffer, usage::host_write);
+    record(recorder, buffer, usage::uniform(Shader::compute));
+    CHECK_THAT(recorder.commit(),
+               Only(from(COPY, TRANSFER_WRITE).to(COMPUTE | HOST, STORAGE_READ | UNIFORM | HOST_WRITE)));
+}
+
+TEST_CASE("a recorder orders writes that spill onto an aspect whose layout it doesn't know yet") {
+    Scene scene{{.separate_depth_stencil_layouts = true}};
+    const Barrier again = from(EARLY | LATE, DEPTH_WRITE).to(EARLY | LATE, DEPTH_READ | DEPTH_WRITE);
+    sluice::Recorder recorder{scene.tracker};
+    record(recorder, scene.depth, usage::depth_write, aspects(STENCIL));
+    CHECK_THAT(record(recorder, scene.depth, usage::depth_write, aspects(STENCIL)),
+               Only(again.aspects(STENCIL), again.global()));
+    CHECK_THAT(record(recorder, scene.depth, usage::copy_dst, aspects(DEPTH)),
+               Only(again.to(COPY, TRANSFER_WRITE).layouts(TRANSFER_DST, TRANSFER_DST)));
+    const Barrier first = from(NONE).to(EARLY | LATE, DEPTH_READ | DEPTH_WRITE);
+    CHECK_THAT(recorder.commit(), Only(first.layouts(UNDEFINED, DEPTH_TARGET).aspects(STENCIL),
+                                       first.layouts(UNDEFINED, TRANSFER_DST).aspects(DEPTH)));
+}
+
 }  // namespace expect
