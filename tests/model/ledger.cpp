@@ -36,6 +36,7 @@ Uses Ledger::uses_of(const std::vector<Access>& accesses) const {
             use.accesses |= access.accesses;
             use.layout = used.is_image() ? access.layout : VK_IMAGE_LAYOUT_UNDEFINED;
             use.discard = use.discard && access.discard;
+            use.parts.push_back({access.stages, access.accesses});
             use.reading_stages |= stages_that_only_read(access);
             use.unordered = use.unordered && access.unordered;
         }
@@ -58,7 +59,7 @@ Uses Ledger::uses_of(const std::vector<Access>& accesses) const {
     return uses;
 }
 
-bool Ledger::grants(const std::vector<Masks>& granted, const Use& use) {
+bool Ledger::grants(const std::vector<Masks>& granted, Masks use) {
     for (const Stages single_stage : bits_of(named_stages(use.stages, every_queue_flag))) {
         Accesses missing = performed_accesses(use.accesses, single_stage);
         for (const Masks& masks : granted) {
@@ -97,11 +98,11 @@ std::optional<Barrier> Ledger::need(CellId cell, const Use& use) const {
         return sees ? std::nullopt : std::optional{from(past.write, use.accesses)};
     }
     if (!use.writes()) {
-        const bool sees = past.write.stages == 0 || grants(past.visible, use);
+        const bool sees = past.write.stages == 0 || grants(past.visible, {use.stages, use.accesses});
         return sees ? std::nullopt : std::optional{from(past.write, use.accesses)};
     }
     if (use.unordered && past.before_unordered) {
-        const bool free = past.before_unordered->stages == 0 || grants(past.admitted, use);
+        const bool free = past.before_unordered->stages == 0 || grants(past.admitted, {use.stages, use.accesses});
         return free ? std::nullopt : std::optional{from(*past.before_unordered, use.accesses)};
     }
     const Masks source = write_source(past);
@@ -133,7 +134,8 @@ void Ledger::advance(History& history, const Use& use) {
         // A transition that no device stage waits for is in reach of ALL_COMMANDS alone.
         history = {use.layout, {stages == 0 ? stage::all_commands : stages, 0}, 0, stages, {own}};
     } else {
-        if (!grants(history.visible, use)) {
+        // Merging makes pairs that nothing performs. They may get a barrier, but can't count on one.
+        if (!std::ranges::all_of(use.parts, [&](Masks part) { return grants(history.visible, part); })) {
             history.visible.push_back(own);
         }
         history.readers |= stages;

@@ -12,11 +12,17 @@ namespace model {
 
 using CellId = std::pair<Handle, std::size_t>;
 
+struct Masks {
+    Stages stages = 0;
+    Accesses accesses = 0;
+};
+
 /// All that one step does to one cell.
 struct Use {
     Stages stages = 0;
     Accesses accesses = 0;
     VkImageLayout layout = VK_IMAGE_LAYOUT_UNDEFINED;
+    std::vector<Masks> parts{};  ///< As declared.
     bool discard = true;
     bool named = false;           ///< False for an aspect that the other one drags in.
     bool needs_contents = false;  ///< Of a named use. Less strict than `discard`, which a dragged use also prevents.
@@ -47,10 +53,6 @@ public:
     [[nodiscard]] std::optional<Barrier> need(CellId cell, const Use& use) const;
 
 private:
-    struct Masks {
-        Stages stages = 0;
-        Accesses accesses = 0;
-    };
     struct History {
         VkImageLayout layout = VK_IMAGE_LAYOUT_UNDEFINED;
         Masks write;                            // The stages of the last write's step, and its write accesses.
@@ -65,7 +67,7 @@ private:
         std::vector<History> cells;
     };
 
-    static bool grants(const std::vector<Masks>& granted, const Use& use);
+    static bool grants(const std::vector<Masks>& granted, Masks use);
     static Masks write_source(const History& history);
     static void advance(History& history, const Use& use);
     [[nodiscard]] const History& history(CellId cell) const { return entries_.at(cell.first).cells.at(cell.second); }

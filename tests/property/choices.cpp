@@ -137,6 +137,7 @@ Subject add_subject(sluice::Tracker& tracker, model::Handle handle, unsigned opt
                          : two_aspects     ? image_shapes[dice.below(2) + 1]
                                            : dice.among(image_shapes);
     subject.joined_planes = shape.aspects == two_planes ? two_planes : 0;
+    subject.plain = shape.type == VK_IMAGE_TYPE_2D && (shape.aspects & two_planes) == 0;
     subject.linear = shape.tiling == VK_IMAGE_TILING_LINEAR;
     subject.model.aspects = subject.joined_planes != 0 ? color_aspect : shape.aspects;
     subject.model.mips = shape.mips;
@@ -149,7 +150,7 @@ Subject add_subject(sluice::Tracker& tracker, model::Handle handle, unsigned opt
     if (subject.swapchain) {
         VkSwapchainCreateInfoKHR info{.sType = VK_STRUCTURE_TYPE_SWAPCHAIN_CREATE_INFO_KHR,
                                       .imageFormat = shape.format,
-                                      .imageExtent = {16, 16},
+                                      .imageExtent = {Subject::extent, Subject::extent},
                                       .imageArrayLayers = 1,
                                       .imageUsage = subject.model.usage,
                                       .imageSharingMode = sharing};
@@ -161,7 +162,7 @@ Subject add_subject(sluice::Tracker& tracker, model::Handle handle, unsigned opt
                            .flags = shape.flags,
                            .imageType = shape.type,
                            .format = shape.format,
-                           .extent = {16, 16, shape.type == VK_IMAGE_TYPE_3D ? 8U : 1U},
+                           .extent = {Subject::extent, Subject::extent, shape.type == VK_IMAGE_TYPE_3D ? 8U : 1U},
                            .mipLevels = shape.mips,
                            .arrayLayers = shape.layers,
                            .samples = VK_SAMPLE_COUNT_1_BIT,
@@ -176,7 +177,7 @@ Subject add_subject(sluice::Tracker& tracker, model::Handle handle, unsigned opt
 
 Choice choose_usage(const Subject& subject, unsigned options, Dice& dice) {
     const std::uint32_t kind = dice.below(12);
-    const std::uint32_t marks = dice.below(16);
+
     const bool raw = kind >= 9 && (options & option::raw_usages) != 0;
     Usage usage = raw ? raw_usage(dice) : catalogued_usage(subject, options, dice);
     if (kind == 6 || kind == 7) {
@@ -184,6 +185,11 @@ Choice choose_usage(const Subject& subject, unsigned options, Dice& dice) {
     } else if (kind == 8 && usage.stages() != model::stage::host) {
         usage = (usage | catalogued_usage(subject, 0, dice)).in_layout(VK_IMAGE_LAYOUT_GENERAL);
     }
+    return {choose_marks(usage, options, dice), !raw};
+}
+
+Usage choose_marks(Usage usage, unsigned options, Dice& dice) {
+    const std::uint32_t marks = dice.below(16);
     const bool writes = model::writes_in(usage.access()) != 0;
     if (writes && marks % 4 == 3) {
         usage = usage.discard();
@@ -191,7 +197,7 @@ Choice choose_usage(const Subject& subject, unsigned options, Dice& dice) {
     if (writes && marks >= 7 && (options & option::unordered) != 0 && usage.stages() != model::stage::host) {
         usage = usage.unordered();
     }
-    return {usage, !raw};
+    return usage;
 }
 
 model::Range choose_range(const Subject& subject, Dice& dice) {

@@ -12,12 +12,17 @@ constexpr model::Accesses unknown_access = 1ULL << 62;
 
 /// A resource as both sides know it.
 struct Subject {
+    static constexpr std::uint32_t extent = 16;
+
     model::Resource model;
     VkImageAspectFlags joined_planes = 0;  ///< Those of a multi-planar image that is not disjoint.
+    bool plain = false;                    ///< A 2D image with one plane, fit for an attachment.
     bool linear = false;
     bool swapchain = false;
     sluice::Image image{};
     sluice::Buffer buffer{};
+    unsigned reading_queues = 0;  ///< One bit for each.
+    bool used_in_parts = false;
     bool acquired = false;
     bool aliased_away = false;
     bool released = false;  ///< At some time. From then on the driver can't tell whether a use will be refused.
@@ -44,6 +49,7 @@ struct Choice {
 };
 
 Choice choose_usage(const Subject& subject, unsigned options, Dice& dice);
+sluice::Usage choose_marks(sluice::Usage usage, unsigned options, Dice& dice);
 model::Range choose_range(const Subject& subject, Dice& dice);
 
 /// What the usage means to the model. Stages that the queue lacks are left out, as the library promises.

@@ -1,4 +1,4 @@
-// The driver's steps on the tracker itself.
+// The driver's resources and steps, and the trace that it writes.
 #include "property/driver.hpp"
 
 #include <algorithm>
@@ -61,6 +61,9 @@ void Driver::dispatch(Verb verb, Dice& dice) {
     switch (verb) {
     case Verb::create: return create(dice);
     case Verb::use: return use(dice);
+    case Verb::use_again: return use_again(dice);
+    case Verb::scatter: return scatter(dice);
+    case Verb::use_attachment: return use_attachment(dice);
     case Verb::end_step: return end_step();
     case Verb::assume: return assume(dice);
     case Verb::remove: return remove(dice);
@@ -104,10 +107,25 @@ Outcome Driver::finish() {
             commit_plan();
         }
         submit();
+        check_layouts();
     });
     trace_.commands.insert(trace_.commands.end(), open_.begin(), open_.end());
     rig_.outcome.trace = std::move(trace_);
     return std::move(rig_.outcome);
+}
+
+void Driver::check_layouts() {
+    for (const Subject& subject : subjects_) {
+        for (std::size_t cell = 0; ledger_knows_all_ && subject.model.is_image() && cell < subject.model.cell_count();
+             ++cell) {
+            const VkImageSubresourceRange part = subject.model.range_of(cell).image;
+            const VkImageLayout layout =
+                rig_.tracker().layout(subject.image, {part.aspectMask, part.baseMipLevel, part.baseArrayLayer});
+            if (layout != ledger_.layout({subject.model.handle, cell})) {
+                rig_.require(false, "the tracker tells a wrong layout: " + model::print_cell(subject.model, cell));
+            }
+        }
+    }
 }
 
 void Driver::emit(model::Command command) {
@@ -144,8 +162,17 @@ void Driver::promise_only_safety() {
     ledger_knows_all_ = false;
 }
 
-// Unknown bits count as reads and writes. And where the host and the device share a step, it counts as the device's.
+// Withdraws promises for the uses that the library knowingly treats more widely.
 void Driver::note_conservative_uses(const model::Step& step) {
+    for (const model::Access& access : step.accesses) {
+        if (Subject* subject = find(access.handle)) {
+            // Where several queues read a range, the earlier one's value is kept for the resource as a whole.
+            subject->reading_queues |= model::writes_in(access.accesses) == 0 ? 1U << queue_ : 0;
+            subject->used_in_parts = subject->used_in_parts || access.range != model::Range{};
+            promises_.waits_needed =
+                promises_.waits_needed && !(subject->used_in_parts && std::popcount(subject->reading_queues) > 1);
+        }
+    }
     // Each new stage in a group of unordered writes gets a barrier, even if something else has ordered it since.
     promises_.barriers_needed =
         promises_.barriers_needed && std::ranges::none_of(step.accesses, &model::Access::unordered);
@@ -158,6 +185,7 @@ void Driver::note_conservative_uses(const model::Step& step) {
     for (const auto& [cell, use] : ledger_.uses_of(step.accesses)) {
         // Another queue waits for the submission of a host access, unless `finished` covers it.
         promises_.waits_needed = promises_.waits_needed && use.stages != model::stage::host;
+        // Unknown bits count as reads and writes. A step that the host shares with the device counts as the device's.
         const bool mixed = (use.stages & model::stage::host) != 0 && use.stages != model::stage::host;
         if (mixed || (use.stages & unknown_stage) != 0 || (use.accesses & unknown_access) != 0) {
             promise_only_safety();
@@ -190,22 +218,6 @@ bool Driver::may_be_refused(const Subject& subject) const {
     return subject.released || subject.aliased_away || in_flight(subject.model.handle);
 }
 
-bool Driver::clashes(const Accesses& pending, const model::Access& access) const {
-    const model::Resource& resource = ledger_.resource(access.handle);
-    const auto cells = [&](model::Range range) {
-        const bool joined = (resource.aspects & VK_IMAGE_ASPECT_DEPTH_BIT) != 0 && !has(option::separate_layouts);
-        range.image.aspectMask = joined ? 0 : range.image.aspectMask;
-        return resource.cells(range);
-    };
-    return std::ranges::any_of(pending, [&](const model::Access& other) {
-        if (other.handle != access.handle || other.layout == access.layout) {
-            return false;
-        }
-        const std::vector<std::size_t> own = cells(access.range);
-        return std::ranges::find_first_of(own, cells(other.range)) != own.end();
-    });
-}
-
 void Driver::create(Dice& dice) {
     if (subjects_.size() == most_subjects) {
         return;
@@ -215,66 +227,6 @@ void Driver::create(Dice& dice) {
     rig_.accepted(added ? sluice::Result::ok : sluice::Result::invalid_argument, Expect::accepted, "add");
     ledger_.note(subject.model);
     trace_.commands.emplace_back(subject.model);
-}
-
-void Driver::use(Dice& dice) {
-    if (const Subject* subject = usable_subject(dice)) {
-        const model::Range range = choose_range(*subject, dice);
-        declare(*subject, choose_usage(*subject, options_, dice), range);
-    }
-}
-
-void Driver::declare(const Subject& subject, Choice choice, const model::Range& range) {
-    Recording& recording = recordings_.at(recording_);
-    std::size_t queue = focus_ == Focus::recorder ? recording.queue : queue_;
-    if (focus_ == Focus::plan && has(option::plan_on_recorder)) {
-        queue = recordings_[0].queue;
-    } else if (focus_ == Focus::plan && planning_.queue != queue_) {
-        return;
-    }
-    Accesses& pending = focus_ == Focus::tracker ? pending_
-                        : focus_ == Focus::plan  ? planning_.pending
-                                                 : recording.pending;
-    const model::Access access = access_of(subject, choice.usage, range, options_, flags_of(queue));
-    const bool runs =
-        access.stages != 0 && model::go_together(model::named_stages(access.stages, flags_of(queue)), access.accesses);
-
-    // A plan learns its queue at the commit.
-    if (focus_ == Focus::plan && !runs) {
-        return;
-    }
-    // The host can't be party to an ownership transfer.
-    const bool host_may_clash =
-        has(option::host_usages) && has(option::several_queues) &&
-        (access.stages == model::stage::host ||
-         std::ranges::find(pending, model::stage::host, &model::Access::stages) != pending.end());
-    Expect expect =
-        choice.catalogued && !may_be_refused(subject) && !host_may_clash ? Expect::accepted : Expect::either;
-    if (!runs || clashes(pending, access) || (subject.aliased_away && focus_ == Focus::tracker)) {
-        expect = Expect::refused;
-    }
-    const sluice::Result result = with_focus([&](auto& target) {
-        if (range == model::Range{}) {
-            return subject.with_id([&](auto id) { return target.use(id, choice.usage); });
-        }
-        return subject.with_range(range, [&](auto id, auto part) { return target.use(id, choice.usage, part); });
-    });
-    const auto describe = [&] {
-        const std::string target = focus_ == Focus::tracker ? "tracker"
-                                   : focus_ == Focus::plan  ? "plan"
-                                                            : "recorder" + std::to_string(recording_);
-        return target + ".use " + model::print(access);
-    };
-    if (!rig_.accepted(result, expect, describe)) {
-        return;
-    }
-    if (focus_ == Focus::recorder) {
-        reopen(recording);
-    } else if (focus_ == Focus::plan) {
-        reopen_plan();
-    }
-    step_open_ = step_open_ || focus_ == Focus::tracker;
-    pending.push_back(access);
 }
 
 void Driver::end_step() {
@@ -348,76 +300,6 @@ void Driver::remove(Dice& dice) {
     }
     removed_.push_back(*subject);
     subjects_.erase(subject);
-}
-
-// Inside a pass, a use is accepted only if it needs no barrier. The model then sees whether it really needed none.
-void Driver::render(Dice& dice) {
-    const Subject* subject = usable_subject(dice);
-    if (subject == nullptr || focus_ != Focus::tracker || !splits_.empty()) {
-        return;
-    }
-    emit_all(recorded_batch(rig_.tracker().begin_rendering(rig_.cmd()), "begin_rendering"));
-    emit(model::Step{std::exchange(pending_, {})});
-    const model::Range range = choose_range(*subject, dice);
-    const sluice::Usage usage = choose_usage(*subject, 0, dice).usage;
-    // The accesses to a pass's own attachments are in rasterization order, which the model doesn't know.
-    if ((usage.stages() & (model::stage::color_attachment_output | model::stage::late_fragment_tests)) == 0) {
-        declare(*subject, {usage, false}, range);
-    }
-    const Commands inside = recorded_batch(rig_.tracker().flush(rig_.cmd()), "tracker.flush");
-    rig_.require(inside.empty(), "a barrier was recorded inside rendering");
-    emit(model::Step{std::exchange(pending_, {})});
-    rig_.accepted(rig_.tracker().end_rendering(), Expect::accepted, "end_rendering");
-}
-
-void Driver::change_set(Dice& dice, bool insert) {
-    if (sets_.empty()) {
-        for (const sluice::Usage usage : {sluice::usage::sampled(sluice::Shader::fragment | sluice::Shader::compute),
-                                          sluice::usage::storage_read(sluice::Shader::compute)}) {
-            sets_.push_back({rig_.tracker().add_set(usage), usage});
-            rig_.accepted(sluice::Result::ok, Expect::accepted, "add_set");
-        }
-    }
-    Bindless& bindless = dice.among(sets_);
-    const Subject* subject = usable_subject(dice);
-    if (subject == nullptr || subject->swapchain || bindless.members.contains(subject->model.handle) == insert) {
-        return;
-    }
-    flush();
-    const sluice::Result result = subject->with_id([&](auto id) {
-        return insert ? rig_.tracker().insert(bindless.set, id) : rig_.tracker().erase(bindless.set, id);
-    });
-    const auto describe = [&] {
-        return (insert ? "insert #" : "erase #") + std::to_string(subject->model.handle) + " set " +
-               model::print_accesses(bindless.usage.access());
-    };
-    if (rig_.accepted(result, may_be_refused(*subject) ? Expect::either : Expect::accepted, describe)) {
-        insert ? void(bindless.members.insert(subject->model.handle))
-               : void(bindless.members.erase(subject->model.handle));
-    }
-}
-
-void Driver::use_set(Dice& dice) {
-    if (sets_.empty() || !model::queue_runs(flags_of(queue_), model::stage::compute_shader)) {
-        return;
-    }
-    const Bindless& bindless = dice.among(sets_);
-    Accesses accesses;
-    Expect expect = Expect::accepted;
-    for (const model::Handle member : bindless.members) {
-        accesses.push_back(access_of(*find(member), bindless.usage, {}, options_, flags_of(queue_)));
-        if (clashes(pending_, accesses.back()) || find(member)->aliased_away) {
-            expect = Expect::refused;
-        } else if (may_be_refused(*find(member)) && expect == Expect::accepted) {
-            expect = Expect::either;
-        }
-    }
-    const auto describe = [&] { return "use set " + model::print_accesses(bindless.usage.access()); };
-    if (rig_.accepted(rig_.tracker().use(bindless.set), expect, describe)) {
-        step_open_ = true;
-        pending_.insert(pending_.end(), accesses.begin(), accesses.end());
-        promises_.waits_needed = false;
-    }
 }
 
 void Driver::set_event() {

@@ -57,24 +57,26 @@ private:
         sluice::Usage usage;
         std::set<model::Handle> members;
     };
+    struct PastUse {
+        model::Handle handle;
+        Choice choice;
+        model::Range range;
+    };
     enum class Focus { tracker, recorder, plan };
 
     // driver.cpp
     void dispatch(Verb verb, Dice& dice);
     void create(Dice& dice);
-    void use(Dice& dice);
-    void declare(const Subject& subject, Choice choice, const model::Range& range);
+
     void end_step();
     void flush();
     void assume(Dice& dice);
     void remove(Dice& dice);
-    void render(Dice& dice);
-    void change_set(Dice& dice, bool insert);
-    void use_set(Dice& dice);
+
     void set_event();
     void wait_event(std::size_t index);
     Commands recorded_batch(const sluice::Batch& batch, const char* call);
-    [[nodiscard]] bool clashes(const Accesses& pending, const model::Access& access) const;
+    void check_layouts();
     [[nodiscard]] bool may_be_refused(const Subject& subject) const;
     [[nodiscard]] bool in_flight(model::Handle handle) const;
     Subject* usable_subject(Dice& dice);
@@ -83,6 +85,17 @@ private:
     void promise_only_safety();
     void note_conservative_uses(const model::Step& step);
     void emit_all(const Commands& commands);
+
+    // driver_uses.cpp
+    void use(Dice& dice);
+    void use_again(Dice& dice);
+    void scatter(Dice& dice);
+    void use_attachment(Dice& dice);
+    void declare(const Subject& subject, Choice choice, const model::Range& range);
+    void render(Dice& dice);
+    void change_set(Dice& dice, bool insert);
+    void use_set(Dice& dice);
+    [[nodiscard]] bool clashes(const Accesses& pending, const model::Access& access) const;
 
     // driver_misuse.cpp
     void misuse(Dice& dice);
@@ -146,6 +159,7 @@ private:
     std::vector<Subject> removed_;
     model::Handle next_handle_ = 1;
     Accesses pending_;
+    std::vector<PastUse> past_uses_;
     bool step_open_ = false;  // Even if `pending_` is empty.
     std::vector<OpenSplit> splits_;
     std::vector<Bindless> sets_;

@@ -47,6 +47,22 @@ sluice::Usage usage_unfit_for(const Subject& subject, bool unified_layouts, Dice
     return subject.model.is_image() ? for_images[dice.below(unfit)] : dice.among(for_buffers);
 }
 
+sluice::Image add_unfit_image(sluice::Tracker& tracker, Dice& dice) {
+    constexpr std::uint32_t counts[] = {0, ~0U, 1U << 31U};
+    VkImageCreateInfo info{VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
+                           nullptr,
+                           0,
+                           VK_IMAGE_TYPE_2D,
+                           VK_FORMAT_R8_UNORM,
+                           {1, 1, 1},
+                           1,
+                           1,
+                           VK_SAMPLE_COUNT_1_BIT};
+    const std::uint32_t count = dice.among(counts);
+    (dice.one_in(2) ? info.mipLevels : info.arrayLayers) = count;
+    return tracker.add_image(handle_from<VkImage>(99), info);
+}
+
 }  // namespace
 
 void Driver::misuse(Dice& dice) {
@@ -87,7 +103,7 @@ sluice::Result Driver::wrong_tracker_call(const Subject& subject, Dice& dice) {
     using sluice::Result;
     namespace usage = sluice::usage;
     sluice::Tracker& tracker = rig_.tracker();
-    const std::uint32_t kind = dice.below(12);
+    const std::uint32_t kind = dice.below(14);
     const Subject gone = removed_.empty() ? Subject{subject.model} : dice.among(removed_);
     const model::Range outside = range_outside(subject.model, dice);
     switch (kind) {
@@ -111,6 +127,11 @@ sluice::Result Driver::wrong_tracker_call(const Subject& subject, Dice& dice) {
     case 8: return tracker.begin(sluice::Queue{});
     case 9: return tracker.finished({queues_.empty() ? sluice::Queue{} : dice.among(queues_), ~0ULL - dice.below(2)});
     case 10: return tracker.end_rendering();
+    case 11: return add_unfit_image(tracker, dice) ? Result::ok : rig_.last_reported();
+    case 12:
+        return tracker.add_buffer(handle_from<VkBuffer>(99), {VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO})
+                   ? Result::ok
+                   : rig_.last_reported();
     default: return tracker.use(sluice::Set{});
     }
 }

@@ -30,6 +30,11 @@ public:
     bool accepted(sluice::Result result, Expect expect, const std::function<std::string()>& describe);
     bool accepted(sluice::Result result, Expect expect, const char* call);
 
+    /// The result of a call that returns only a null id.
+    [[nodiscard]] sluice::Result last_reported() const {
+        return messages_.empty() ? sluice::Result::invalid_id : messages_.back().first;
+    }
+
     /// Does nothing after a failure, when the driver's picture of the library can't be trusted. An exception is one.
     void attempt(const std::function<void()>& work);
 

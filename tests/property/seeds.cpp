@@ -44,7 +44,8 @@ void tally(Census& census, const Outcome& outcome) {
 // The engine's output is the same everywhere, which that of the standard distributions is not.
 Stream random_stream(const Profile& profile, std::uint64_t seed) {
     std::mt19937_64 random{seed};
-    std::vector<Verb> verbs(40, Verb::use);
+    std::vector<Verb> verbs(32, Verb::use);
+    verbs.insert(verbs.end(), 8, Verb::use_again);
     verbs.insert(verbs.end(), 25, Verb::end_step);
     verbs.push_back(Verb::create);
     for (const auto& [verb, weight] : profile.weights) {

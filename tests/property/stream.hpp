@@ -15,6 +15,9 @@ namespace property {
 enum class Verb : std::uint8_t {
     create,
     use,
+    use_again,
+    scatter,
+    use_attachment,
     end_step,
     assume,
     remove,

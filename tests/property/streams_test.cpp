@@ -38,6 +38,12 @@ TEST_CASE("a tracker's barriers are correct and minimal with many uses in a step
     CHECK(check_streams({{{Verb::use, 200}}, 0, variety, 200}, 150).barriers > 1000);
 }
 
+TEST_CASE("barriers are correct and minimal for resources split into many runs", "[property]") {
+    CHECK(check_streams({{{Verb::scatter, 30}}, 0, variety, 40}, 100).barriers > 1000);
+    CHECK(check_streams({Weights{{Verb::scatter, 30}} + recorder_verbs() + plan_verbs(), 0, variety, 40}, 40).barriers >
+          100);
+}
+
 TEST_CASE("depth and stencil are correct, apart and together, in every way to record", "[property]") {
     constexpr unsigned apart = option::depth_stencil | option::separate_layouts;
     const unsigned sometimes = variety | option::reorder | option::plan_on_recorder | option::several_queues;
@@ -47,7 +53,8 @@ TEST_CASE("depth and stencil are correct, apart and together, in every way to re
 }
 
 TEST_CASE("a tracker follows outside work, removals and rendering", "[property]") {
-    const Weights verbs{{Verb::assume, 6}, {Verb::remove, 2}, {Verb::create, 2}, {Verb::render, 4}};
+    const Weights verbs{
+        {Verb::assume, 6}, {Verb::remove, 2}, {Verb::create, 2}, {Verb::render, 4}, {Verb::use_attachment, 10}};
     CHECK(check_streams({verbs, 0, variety}, 500).refusals > 500);
 }
 
