@@ -75,8 +75,8 @@ public:
         return result;
     }
 
-    /// The flush before a pass begins. Until `end_rendering`, `usage::local_read` of an attachment gets its by-region
-    /// barrier, and any other use that needs a barrier is refused. Pass the pass's view mask, if it has one.
+    /// The flush before a pass begins. Until `end_rendering`, each `usage::local_read` of an attachment gets a
+    /// by-region barrier, and any other use that needs a barrier is refused. Pass the pass's view mask, if it has one.
     Batch begin_rendering(VkCommandBuffer cmd, std::uint32_t view_mask = 0) {
         const Result result = stream().check_recordable(cmd, "begin rendering");
         return result == Result::ok ? stream().record(cmd, stream().begin_rendering(view_mask)) : refused(result);

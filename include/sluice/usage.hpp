@@ -45,6 +45,8 @@ constexpr Shader to_shader(VkShaderStageFlags stages, Shader enabled) {
 
 namespace detail {
 
+struct UsageWords;
+
 // Vulkan-Hpp's enums and flags, which convert to Vulkan's own only explicitly.
 template <class T, class Native>
 concept Wraps =
@@ -87,7 +89,7 @@ public:
     /// Buffers ignore the layout. Bits that sluice doesn't know are synchronized as if they read and wrote.
     constexpr Usage(VkPipelineStageFlags2 stages, VkAccessFlags2 access,
                     VkImageLayout layout = VK_IMAGE_LAYOUT_UNDEFINED)
-        : stages_(stages), access_(access), layout_(layout) {}
+        : stages_(stages), access_(access), layout_and_marks_(static_cast<std::uint32_t>(layout)) {}
 
     /// The same from Vulkan-Hpp's types.
     template <detail::Wraps<VkPipelineStageFlags2> Stages, detail::Wraps<VkAccessFlags2> Access,
@@ -98,17 +100,17 @@ public:
 
     constexpr VkPipelineStageFlags2 stages() const { return stages_; }
     constexpr VkAccessFlags2 access() const { return access_; }
-    constexpr VkImageLayout layout() const { return layout_; }
-    constexpr bool discards() const { return (marks_ & discard_mark) != 0; }
-    constexpr bool is_unordered() const { return (marks_ & unordered_mark) != 0; }
+    constexpr VkImageLayout layout() const { return static_cast<VkImageLayout>(layout_and_marks_ & 0x7FFFFFFF); }
+    constexpr bool discards() const { return (marks() & discard_mark) != 0; }
+    constexpr bool is_unordered() const { return (marks() & unordered_mark) != 0; }
 
     /// The old contents may be lost. This saves work when a transition or an ownership transfer is due anyway.
-    constexpr Usage discard() const { return with(layout_, marks_ | discard_mark); }
+    constexpr Usage discard() const { return with(layout(), marks() | discard_mark); }
 
     /// The writes need no order among steps that are marked likewise: atomics, or disjoint texels.
-    constexpr Usage unordered() const { return with(layout_, marks_ | unordered_mark); }
+    constexpr Usage unordered() const { return with(layout(), marks() | unordered_mark); }
 
-    constexpr Usage in_layout(VkImageLayout layout) const { return with(layout, marks_); }
+    constexpr Usage in_layout(VkImageLayout layout) const { return with(layout, marks()); }
 
     template <detail::WrapsLayout Layout>
     constexpr Usage in_layout(Layout layout) const {
@@ -118,25 +120,27 @@ public:
     /// Both usages at once. It discards, or is unordered, only if both do. If no layout serves both, an image refuses
     /// the result until `in_layout` names one.
     friend constexpr Usage operator|(Usage a, Usage b) {
-        return Usage{a.stages_ | b.stages_, a.access_ | b.access_}.with(detail::common_layout(a.layout_, b.layout_),
-                                                                        a.marks_ & b.marks_);
+        return Usage{a.stages_ | b.stages_, a.access_ | b.access_}.with(detail::common_layout(a.layout(), b.layout()),
+                                                                        a.marks() & b.marks());
     }
 
     friend constexpr bool operator==(const Usage&, const Usage&) = default;
 
 private:
-    static constexpr std::uint32_t discard_mark = 1, unordered_mark = 2;
+    friend struct detail::UsageWords;
+    static constexpr std::uint64_t discard_mark = detail::bit(32), unordered_mark = detail::bit(33);
 
-    constexpr Usage with(VkImageLayout layout, std::uint32_t marks) const {
+    constexpr std::uint64_t marks() const { return layout_and_marks_ & (discard_mark | unordered_mark); }
+
+    constexpr Usage with(VkImageLayout layout, std::uint64_t marks) const {
         Usage usage{stages_, access_, layout};
-        usage.marks_ = marks;
+        usage.layout_and_marks_ |= marks;
         return usage;
     }
 
     VkPipelineStageFlags2 stages_;
     VkAccessFlags2 access_;
-    VkImageLayout layout_;
-    std::uint32_t marks_ = 0;
+    std::uint64_t layout_and_marks_;
 };
 
 }  // namespace sluice

@@ -6,7 +6,7 @@
 #include <cstddef>
 
 #include "../batch.hpp"
-#include "../config.hpp"
+
 #include "compiler.hpp"
 #include "list.hpp"
 #include "shape.hpp"
@@ -22,8 +22,6 @@ public:
         std::size_t memory = 0, buffers = 0, images = 0;
     };
 
-    explicit BarrierList(const Config& config) : folds_(config.fold_barriers) {}
-
     SLUICE_DETAIL_HOT void clear() {
         memory_.clear();
         buffers_.clear();
@@ -31,17 +29,20 @@ public:
         start_ = {};
     }
 
-    SLUICE_DETAIL_HOT void add(const Barrier& b, const Shape& shape, const Box& box) {
-        if (b.kind == Barrier::Kind::global || (folds_ && !b.changes_resource())) [[unlikely]]
-            add_global(b.src, b.dst);
-        else if (shape.traits.has(Traits::image))
-            images_.push_back({VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER_2, nullptr, b.src.stages, b.src.access,
-                               b.dst.stages, b.dst.access, b.old_layout, b.new_layout, b.src_family, b.dst_family,
-                               std::bit_cast<VkImage>(shape.handle), shape.range_of(box)});
-        else
-            buffers_.push_back({VK_STRUCTURE_TYPE_BUFFER_MEMORY_BARRIER_2, nullptr, b.src.stages, b.src.access,
-                                b.dst.stages, b.dst.access, b.src_family, b.dst_family,
-                                std::bit_cast<VkBuffer>(shape.handle), box.begin, box.end - box.begin});
+    // The barrier must not be a global one.
+    SLUICE_DETAIL_HOT void add(const Barrier& barrier, const Shape& shape, const Box& box) {
+        if (shape.traits.has(Traits::image)) {
+            VkImageMemoryBarrier2& out = fill(images_.extend(), VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER_2, barrier);
+            out.oldLayout = barrier.old_layout;
+            out.newLayout = barrier.new_layout;
+            out.image = std::bit_cast<VkImage>(shape.handle);
+            out.subresourceRange = shape.range_of(box);
+        } else {
+            VkBufferMemoryBarrier2& out = fill(buffers_.extend(), VK_STRUCTURE_TYPE_BUFFER_MEMORY_BARRIER_2, barrier);
+            out.buffer = std::bit_cast<VkBuffer>(shape.handle);
+            out.offset = box.begin;
+            out.size = box.end - box.begin;
+        }
     }
 
     // Barriers with different masks stay apart: ORing them would make writes visible to stages that never asked.
@@ -82,11 +83,25 @@ public:
     }
 
 private:
+    template <class Barrier2>
+    SLUICE_DETAIL_HOT static Barrier2& fill(Barrier2& out, VkStructureType type, const Barrier& barrier) {
+        const Scope src = barrier.src, dst = barrier.dst;
+        const std::uint32_t src_family = barrier.src_family, dst_family = barrier.dst_family;
+        out.sType = type;
+        out.pNext = nullptr;
+        out.srcStageMask = src.stages;
+        out.srcAccessMask = src.access;
+        out.dstStageMask = dst.stages;
+        out.dstAccessMask = dst.access;
+        out.srcQueueFamilyIndex = src_family;
+        out.dstQueueFamilyIndex = dst_family;
+        return out;
+    }
+
     List<VkMemoryBarrier2> memory_;
     List<VkBufferMemoryBarrier2> buffers_;
     List<VkImageMemoryBarrier2> images_;
     Mark start_;
-    bool folds_;
 };
 
 inline Batch refused(Result result) { return {.result = result}; }

@@ -24,7 +24,7 @@ struct Core {
     Sets sets{stream};
     Events events;
     Splits splits;
-    BarrierList alias_barriers{context.config};
+    BarrierList alias_barriers;
 
     template <class Handle, class Info>
     RawId add(Handle handle, const Info& info, VkImageLayout layout, std::string_view name, const char* action) {

@@ -115,6 +115,7 @@ inline Stages stages_performing(Stages stages, Access accesses) {
 // The request must have passed `check`.
 inline Demand make_demand(const Request& request, const Config& config) {
     Demand demand;
+    demand.origin = UsageWords::of(request.usage);
     demand.kind = request.kind;
     demand.scope = working_scope(request.usage);
     demand.scope.stages &= stages_of_queue(request.queue);
@@ -164,7 +165,7 @@ inline Scope attachment_write_of(const Demand& demand) {
 inline bool spills(const Request& request, const Demand& demand, const Config& config) {
     return request.traits.aspects == aspect::depth_stencil && request.traits.planes > 1 &&
            request.aspects != aspect::depth_stencil && !config.separate_depth_stencil_access &&
-           request.kind == Demand::Kind::use && attachment_write_of(demand).stages;
+           request.kind != Demand::Kind::release && attachment_write_of(demand).stages;
 }
 
 inline Demand spill_of(const Demand& demand) {
@@ -174,7 +175,7 @@ inline Demand spill_of(const Demand& demand) {
                    demand.scope.access & (access::attachment | access::memory) & access_of_stages(spill.write.stages)};
     spill.reads = 0;
     spill.pairs = Pairs{spill.scope};
-    spill.host_writes = false;
+    spill.host_writes = spill.unordered = false;
     spill.layout = layout::any;
     spill.discard = true;  // It has no say in whether the step discards.
     return spill;
@@ -188,6 +189,7 @@ inline bool can_merge(const Demand& a, const Demand& b) {
 // Both demands in one step.
 inline Demand merge(Demand a, const Demand& b) {
     if (a.layout == layout::any) a.layout = b.layout;
+    a.origin = {};
     a.scope |= b.scope;
     a.write |= b.write;
     a.reads = (a.reads | b.reads) & ~a.write.stages;

@@ -60,6 +60,9 @@ inline Description describe(VkImage image, const VkImageCreateInfo& info, const 
     if (volume && (info.flags & VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT)) flags |= Traits::slices;
     if (info.tiling != VK_IMAGE_TILING_OPTIMAL) flags |= Traits::mappable;
 
+    if (!volume && !(aspects & aspect::planes) && !(apart && aspects == aspect::depth_stencil))
+        flags |= Traits::ordinary;
+
     const Traits traits{info.usage | stencil.stencilUsage, static_cast<std::uint8_t>(aspects),
                         static_cast<std::uint8_t>(apart ? std::popcount(aspects) : 1),
                         static_cast<std::uint8_t>(info.mipLevels), static_cast<std::uint8_t>(flags)};

@@ -27,6 +27,8 @@ protected:
 
 class Engine {
 public:
+    explicit Engine(const Config& config) : machine(config.fold_barriers) {}
+
     Ledger ledger;
     Machine machine;
     Pieces pieces;
@@ -56,30 +58,35 @@ public:
         return edge;
     }
 
-    // Notes the barrier, if any, that the keys [begin, end) of `piece.slot` need.
-    SLUICE_DETAIL_HOT void gather(const Edge& edge, Piece piece, RunKey begin, RunKey end) {
-        if (!edge.barrier) return pieces.add_gap(*piece.slot, begin, end);
-        const Barrier& barrier = machine.barrier(edge.barrier);
-        if (barrier.kind == Barrier::Kind::acquire) return;
-        piece.barrier = edge.barrier;
-        pieces.add(piece, begin, end, !piece.slot->shape.traits.has(Traits::image) && !barrier.changes_owner());
+    // Advances a box in a plan's step. `note(piece)` gets its barriers.
+    template <class Note>
+    void advance_box(Slot& slot, const Box& box, DemandId demand, Note note) {
+        bool has_rows = false;  // The slot may merge again before the last range is taken.
+        const auto take = [&](Slot&, BarrierId barrier, bool /*is_plain*/, RunKey begin, RunKey end) {
+            if (machine.barrier(barrier).kind == Barrier::Kind::acquire) return;
+            for_each_box(slot.shape, has_rows, begin, end, [&](const Box& part) { note(Piece{&slot, part, barrier}); });
+        };
+        Joiner joiner;
+        ledger.update(slot, box, [&](Cell& cell, RunKey begin, RunKey end) {
+            has_rows = slot.has_rows;
+            joiner.add(slot, advance(slot, cell, demand), begin, end, take);
+        });
+        joiner.close(slot, take);
     }
 
     // Ends the step, and adds its barriers to `out`.
     SLUICE_DETAIL_HOT void resolve(BarrierList& out) {
-        ledger.drain([&](Slot& slot, Cell& cell, DemandId demand, RunKey begin, RunKey end) {
-            const Edge& edge = advance(slot, cell, demand);
-            if (slot.runs) {
-                gather(edge, {&slot, {}}, begin, end);
-            } else if (edge.barrier) {
-                const Barrier& barrier = machine.barrier(edge.barrier);
-                if (barrier.kind == Barrier::Kind::plain) [[likely]]
-                    out.add(barrier, slot.shape, slot.shape.whole());
-                else if (barrier.kind != Barrier::Kind::acquire)
-                    pieces.add({&slot, slot.shape.whole(), edge.barrier});
-            }
-            return edge.settles && !slot.watched;
+        ledger.drain_whole([&](Slot& slot, DemandId demand) {
+            const Edge& edge = advance(slot, slot.cell, demand);
+            const bool settles = edge.settles && !slot.watched;
+            if (edge.is_plain)
+                out.add(machine.barrier(edge.barrier), slot.shape, slot.shape.whole());
+            else if (edge.barrier) [[unlikely]]
+                keep(slot, edge.barrier, 0, slot.shape.length);
+            return settles;
         });
+        if (ledger.has_declared_runs()) resolve_runs(out);
+        ledger.end_step();
         if (!pieces.empty() || !transfers.due.empty()) emit_pieces(out);
         tidy();
     }
@@ -107,9 +114,12 @@ public:
 
     SLUICE_DETAIL_HOT void emit(const Piece& piece, BarrierList& out) {
         const Barrier& barrier = machine.barrier(piece.barrier);
-        if (barrier.kind == Barrier::Kind::release || barrier.kind == Barrier::Kind::transfer) [[unlikely]]
-            return emit_half(piece, barrier, out);
-        out.add(barrier, piece.slot->shape, piece.box);
+        if (barrier.kind == Barrier::Kind::plain)
+            out.add(barrier, piece.slot->shape, piece.box);
+        else if (barrier.kind == Barrier::Kind::global)
+            out.add_global(barrier.src, barrier.dst);
+        else
+            emit_half(piece, barrier, out);
     }
 
     // Call it only when nothing but the ledger holds the number of a state or a barrier.
@@ -164,6 +174,39 @@ private:
         timelines->advance(slot, cell, state, edge, queue, now());
         submission_has_work |= edge.reads || edge.barrier || (edge.writes && machine.state(edge.next).write.stages);
         return edge;
+    }
+
+    SLUICE_DETAIL_LOOP void resolve_runs(BarrierList& out) {
+        const auto take = [&](Slot& slot, BarrierId barrier, bool is_plain, RunKey begin, RunKey end) {
+            emit_keys(slot, barrier, is_plain, begin, end, out);
+        };
+        Joiner joiner;
+        ledger.drain_runs(
+            [&](Slot& slot, Cell& cell, DemandId demand, RunKey begin, RunKey end) {
+                const Edge& edge = advance(slot, cell, demand);
+                const bool settles = edge.settles && !slot.watched;
+                joiner.add(slot, edge, begin, end, take);
+                return settles;
+            },
+            [&](Slot& slot) { joiner.close(slot, take); });
+    }
+
+    // The range is as long as it can be, so only parts of rows, and planes, can still join others.
+    SLUICE_DETAIL_LOOP void emit_keys(Slot& slot, BarrierId barrier, bool is_plain, RunKey begin, RunKey end,
+                                      BarrierList& out) {
+        if (!is_plain || (slot.has_rows && slot.shape.traits.planes > 1)) return keep(slot, barrier, begin, end);
+        for_each_box(slot, begin, end, [&](const Box& box) {
+            if (slot.has_rows && box.end - box.begin != slot.shape.length)
+                pieces.add({&slot, box, barrier});
+            else
+                out.add(machine.barrier(barrier), slot.shape, box);
+        });
+    }
+
+    // Leaves a barrier for `emit_pieces`. That of an acquire comes from its release.
+    SLUICE_DETAIL_APART void keep(Slot& slot, BarrierId barrier, RunKey begin, RunKey end) {
+        if (machine.barrier(barrier).kind == Barrier::Kind::acquire) return;
+        for_each_box(slot, begin, end, [&](const Box& box) { pieces.add({&slot, box, barrier}); });
     }
 
     SLUICE_DETAIL_APART void emit_pieces(BarrierList& out) {

@@ -11,7 +11,8 @@
 namespace sluice::detail {
 
 inline bool awaits_entry(const State& state, const Demand& demand) {
-    return (state.phase == State::Phase::untouched || state.phase == State::Phase::open) &&
+    return (state.phase == State::Phase::untouched || state.phase == State::Phase::open ||
+            state.layout == layout::any) &&
            (demand.kind == Demand::Kind::use || demand.kind == Demand::Kind::assume);
 }
 

@@ -73,10 +73,10 @@ private:
         if (changes_layout()) return transition();
 
         if (demand_.device_stages() || owned_elsewhere()) own();
-        if (!demand_.writes())
+        if (state_.hold == Hold::attached && demand_.device_stages())
+            draw();
+        else if (!demand_.writes())
             read();
-        else if (draws_on())
-            draw_again();
         else if (joins_unordered_writes())
             join_unordered_writes();
         else
@@ -160,13 +160,19 @@ private:
         if (before.stages) out_.next.visible = Pairs{demand_.scope};
     }
 
-    // Within one pass, rasterization order keeps attachment accesses in order.
-    bool draws_on() const {
-        return state_.hold == Hold::attached && !state_.reads[queue_] && state_.write.contains(demand_.write) &&
-               !(demand_.scope.access & ~access::attachment);
+    // Any draw of a pass may write its attachments, declared or not. Rasterization order keeps attachment accesses in
+    // order, so only other reads need barriers: before them, and before a draw that says it writes.
+    void draw() {
+        const Scope device = demand_.device_scope();
+        const bool reads_otherwise = (device.access & ~access::attachment) || !state_.write.contains(demand_.write);
+        if (reads_otherwise) order(state_.write, device);
+        if (demand_.writes() && state_.reads[queue_]) {
+            order({state_.reads[queue_], 0}, destination_of_write(true));
+            out_.next.reads = {};
+        }
+        out_.next.write |= demand_.write;
+        if (reads_otherwise) note_reader(demand_.reads);
     }
-
-    void draw_again() { out_.next.visible = {}; }
 
     void transition() {
         if (demand_.discards()) out_.barrier.old_layout = VK_IMAGE_LAYOUT_UNDEFINED;
@@ -358,8 +364,7 @@ private:
         State& next = out_.next;
         next = carried_over(next);
         next.write = demand_.write;
-        // The store op is still to come, whatever this draw writes.
-        if (state_.hold == Hold::attached) next.write |= state_.write;
+
         next.step_reads = demand_.reads & ~next.write.stages;
         next.writer = queue_;
         next.dirty = true;

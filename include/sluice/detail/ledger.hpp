@@ -51,10 +51,10 @@ struct Region {
 
 // Calls `visit(box)` for the boxes that make up the keys [begin, end).
 template <class Visit>
-SLUICE_DETAIL_HOT void for_each_box(const Slot& slot, RunKey begin, RunKey end, Visit visit) {
-    const Traits traits = slot.shape.traits;
-    if (!slot.has_rows) return visit(Box{begin, end, 0, traits.mips, traits.all_planes()});
-    const auto layers = static_cast<std::uint32_t>(slot.shape.length);
+SLUICE_DETAIL_HOT void for_each_box(const Shape& shape, bool has_rows, RunKey begin, RunKey end, Visit visit) {
+    const Traits& traits = shape.traits;
+    if (!has_rows) return visit(Box{begin, end, 0, traits.mips, traits.all_planes()});
+    const auto layers = static_cast<std::uint32_t>(shape.length);
     while (begin < end) {
         const std::uint32_t row = static_cast<std::uint32_t>(begin) / layers;
         const std::uint32_t layer = static_cast<std::uint32_t>(begin) % layers;
@@ -69,6 +69,11 @@ SLUICE_DETAIL_HOT void for_each_box(const Slot& slot, RunKey begin, RunKey end, 
                   static_cast<std::uint8_t>(1U << plane)});
         begin += RunKey{width} * mips;
     }
+}
+
+template <class Visit>
+SLUICE_DETAIL_HOT void for_each_box(const Slot& slot, RunKey begin, RunKey end, Visit visit) {
+    for_each_box(slot.shape, slot.has_rows, begin, end, visit);
 }
 
 class Ledger {
@@ -96,7 +101,7 @@ public:
     }
 
     // Puts the whole resource into one state.
-    void fill(Slot& slot, const Cell& cell) {
+    SLUICE_DETAIL_APART void fill(Slot& slot, const Cell& cell) {
         if (slot.runs) runs_.destroy(std::exchange(slot.runs, nullptr));
         slot.has_rows = false;
         slot.settled = 0;
@@ -105,8 +110,7 @@ public:
 
     std::uint64_t step() const { return step_; }
     bool in_step(const Slot& slot) const { return slot.step == step_; }
-    // Ends a step that has only settled uses.
-    void skip_step() { ++step_; }
+
     std::size_t leaves_in_use() const { return runs_.leaves_in_use(); }
 
     // Calls `visit(cell, begin, end)` for the cells of a box until it returns false.
@@ -138,16 +142,12 @@ public:
             change(slot.cell, box.begin, box.end);
             return;
         }
-        if (!slot.runs) split(slot);
-        if (!slot.has_rows && !slot.shape.spans_rows(box)) make_rows(slot);
-
-        const Traits traits = slot.shape.traits;
-        const RunKey limit = slot.has_rows ? slot.shape.length * traits.mips * traits.planes : slot.shape.length;
+        split_for(slot, box);
         for_each_interval(slot, box, [&](RunKey first, RunKey last) {
-            runs_.update(slot.runs, first, last, limit,
+            runs_.update(slot.runs, first, last, limit_of(slot),
                          [&](RunKey begin, RunKey end, Cell& cell) { change(cell, begin, end); });
         });
-        if (const Cell* only = RunMaps<Cell>::only_value(slot.runs); only && !only->pending) fill(slot, Cell{*only});
+        merge_if_whole(slot);
     }
 
     // The usual case of `declare`: the step's first use of a resource in one state, as a whole.
@@ -157,6 +157,31 @@ public:
         slot.settled = 0;
         slot.cell.pending = demand;
         whole_.push_back(&slot);
+        return true;
+    }
+
+    // Whether the resource is split, and the box is one range of its keys.
+    SLUICE_DETAIL_HOT static bool as_interval(const Slot& slot, const Box& box, RunKey& begin, RunKey& end) {
+        if (!slot.has_rows) {
+            begin = box.begin;
+            end = box.end;
+            return slot.runs && slot.shape.spans_rows(box);
+        }
+        begin = box.mip_begin * slot.shape.length + box.begin;
+        end = (box.mip_end - 1U) * slot.shape.length + box.end;
+        return box.planes == 1 && (box.mip_end - box.mip_begin == 1 || box.end - box.begin == slot.shape.length);
+    }
+
+    // The usual case of `declare` on a split resource: the keys lie in one run, which has no demand yet.
+    SLUICE_DETAIL_APART bool declare_within_run(Slot& slot, RunKey begin, RunKey end, DemandId demand) {
+        if (slot.settled && in_step(slot)) return false;
+        Cell* cell = runs_.isolate(slot.runs, begin, end, limit_of(slot), [](const Cell& run) { return !run.pending; });
+        if (!cell) return false;
+        cell->pending = demand;
+        slot.step = step_;
+        slot.settled = 0;
+        slot.used_once = false;
+        stretches_.extend() = {&slot, slot.id, begin, end};
         return true;
     }
 
@@ -181,35 +206,84 @@ public:
     SLUICE_DETAIL_HOT void declare(Slot& slot, const Box& box, DemandId demand, Machine& machine) {
         const bool whole = slot.shape.is_whole(box);
         if (repeats(slot, demand) || (whole && declare_first(slot, demand))) return;
-        const bool first = !in_step(slot);
-        slot.step = step_;
-        update(slot, box, [&](Cell& cell, RunKey, RunKey) { cell.pending = machine.merged(cell.pending, demand); });
-        if (!slot.runs) return;
-        parts_.push_back({&slot, slot.id, box});
+        slot.settled = 0;
+        const bool first = std::exchange(slot.step, step_) != step_;
+        if (whole && !slot.runs) {
+            if (!slot.cell.pending) whole_.push_back(&slot);
+            slot.cell.pending = machine.merged(slot.cell.pending, demand);
+            return;
+        }
+        split_for(slot, box);
+        for_each_interval(slot, box,
+                          [&](RunKey begin, RunKey end) { declare_keys(slot, begin, end, demand, machine); });
         slot.used_once = first;
         if (whole) slot.cell.pending = demand;
     }
+
+    bool has_declared() const { return !whole_.empty() || !stretches_.empty(); }
 
     // Calls `visit(slot, box)` for what the step has declared, settled resources aside. Boxes may overlap.
     template <class Visit>
     void for_each_declared(Visit visit) const {
         for (Slot* slot : whole_)
             if (!slot->runs && slot->cell.pending) visit(*slot, slot->shape.whole());
-        for (const Region& part : parts_)
-            if (part.exists()) visit(*part.slot, part.box);
+        for (const Stretch& stretch : stretches_)
+            if (stretch.slot->id == stretch.id)
+                for_each_box(*stretch.slot, stretch.begin, stretch.end,
+                             [&](const Box& box) { visit(*stretch.slot, box); });
     }
 
-    // Ends the step. `meet(slot, cell, demand, begin, end)` gets each demand once, and says whether it settles.
+    // A step ends with `drain_whole`, `drain_runs` and `end_step`. Each `meet` gets a demand once, and says whether it
+    // settles. This one is `meet(slot, demand)`.
     template <class Meet>
-    SLUICE_DETAIL_HOT void drain(Meet meet) {
+    SLUICE_DETAIL_HOT void drain_whole(Meet meet) {
         for (Slot* slot : whole_) {
-            if (slot->runs || !slot->cell.pending) continue;
+            if (slot->runs || !slot->cell.pending) [[unlikely]]
+                continue;
             const DemandId demand = std::exchange(slot->cell.pending, 0);
-            if (meet(*slot, slot->cell, demand, RunKey{0}, slot->shape.length)) slot->settled = demand;
+            if (meet(*slot, demand)) slot->settled = demand;
         }
         whole_.clear();
-        if (!parts_.empty()) drain_parts(meet);
-        ++step_;
+    }
+
+    bool has_declared_runs() const { return !stretches_.empty(); }
+
+    // Calls `meet(slot, cell, demand, begin, end)` for neighbouring runs in order, and then `close(slot)`.
+    template <class Meet, class Close>
+    SLUICE_DETAIL_HOT void drain_runs(Meet meet, Close close) {
+        for (const Stretch& stretch : stretches_) {
+            Slot& slot = *stretch.slot;
+            if (!slot.runs) continue;
+            bool settles = slot.used_once;
+            runs_.sweep(
+                slot.runs, stretch.begin, limit_of(slot), [](const Cell& cell) { return cell.pending != 0; },
+                [&](RunKey begin, RunKey end, Cell& cell) {
+                    settles &= meet(slot, cell, std::exchange(cell.pending, 0), begin, end);
+                });
+            close(slot);
+            const DemandId on_whole = std::exchange(slot.cell.pending, 0);
+            merge_if_whole(slot);
+            if (settles && on_whole) slot.settled = on_whole;
+        }
+        stretches_.clear();
+    }
+
+    void end_step() { ++step_; }
+
+    // Ends the step without changing a state. `take(slot, box, demand)` gets what was declared.
+    template <class Take>
+    void drain(Take take) {
+        drain_whole([&](Slot& slot, DemandId demand) {
+            take(slot, slot.shape.whole(), demand);
+            return false;
+        });
+        drain_runs(
+            [&](Slot& slot, Cell&, DemandId demand, RunKey begin, RunKey end) {
+                for_each_box(slot, begin, end, [&](const Box& box) { take(slot, box, demand); });
+                return false;
+            },
+            [](Slot&) {});
+        end_step();
     }
 
     template <class Visit>
@@ -223,21 +297,44 @@ public:
     }
 
 private:
+    // Keys of a split resource that have a demand.
+    struct Stretch {
+        Slot* slot;
+        RawId id;
+        RunKey begin, end;
+    };
+
+    static RunKey limit_of(const Slot& slot) {
+        return slot.has_rows ? slot.shape.length * slot.shape.traits.mips * slot.shape.traits.planes
+                             : slot.shape.length;
+    }
+
     template <class Visit>
     SLUICE_DETAIL_HOT static void for_each_interval(const Slot& slot, const Box& box, Visit visit) {
-        // The loops run once for a slot without rows. One call site keeps `visit` inline.
+        if (!slot.has_rows) return visit(box.begin, box.end);
         const RunKey layers = slot.shape.length;
-        const bool all_layers = box.end - box.begin == layers;
-        const unsigned planes = slot.has_rows ? box.planes : 1U;
-        const unsigned first_mip = slot.has_rows ? box.mip_begin : 0U, end_mip = slot.has_rows ? box.mip_end : 1U;
-        const unsigned mips_at_once = all_layers ? end_mip - first_mip : 1U;
-        for (unsigned plane = 0; planes >> plane; ++plane) {
-            if (!(planes >> plane & 1U)) continue;
-            for (unsigned mip = first_mip; mip < end_mip; mip += mips_at_once) {
-                const RunKey row = RunKey{plane} * slot.shape.traits.mips + mip;
-                visit(row * layers + box.begin, (row + mips_at_once - 1) * layers + box.end);
-            }
-        }
+        const RunKey mips = static_cast<RunKey>(box.mip_end - box.mip_begin);
+        // The rows of a box that has all layers lie end to end.
+        const RunKey joined = box.end - box.begin == layers ? mips : 1;
+        RunKey first = box.mip_begin;
+        for (unsigned planes = box.planes; planes; planes >>= 1, first += slot.shape.traits.mips)
+            for (RunKey row = first; (planes & 1) && row < first + mips; row += joined)
+                visit(row * layers + box.begin, (row + joined - 1) * layers + box.end);
+    }
+
+    SLUICE_DETAIL_APART void declare_keys(Slot& slot, RunKey begin, RunKey end, DemandId demand, Machine& machine) {
+        runs_.mark(slot.runs, begin, end, limit_of(slot),
+                   [&](Cell& cell) { cell.pending = cell.pending ? machine.merged(cell.pending, demand) : demand; });
+        stretches_.extend() = {&slot, slot.id, begin, end};
+    }
+
+    SLUICE_DETAIL_HOT void split_for(Slot& slot, const Box& box) {
+        if (!slot.runs) split(slot);
+        if (!slot.has_rows && !slot.shape.spans_rows(box)) make_rows(slot);
+    }
+
+    SLUICE_DETAIL_HOT void merge_if_whole(Slot& slot) {
+        if (const Cell* only = RunMaps<Cell>::only_value(slot.runs); only && !only->pending) fill(slot, Cell{*only});
     }
 
     // The whole resource already has this demand.
@@ -251,44 +348,28 @@ private:
     SLUICE_DETAIL_APART void split(Slot& slot) {
         slot.runs = runs_.create(slot.cell);
         slot.used_once = false;
-        if (slot.cell.pending) parts_.push_back({&slot, slot.id, slot.shape.whole()});
+        if (slot.cell.pending) stretches_.push_back({&slot, slot.id, 0, slot.shape.length});
     }
 
     SLUICE_DETAIL_APART void make_rows(Slot& slot) {
-        if (!RunMaps<Cell>::only_value(slot.runs)) {
-            const RunKey layers = slot.shape.length;
-            const RunKey limit = layers * slot.shape.traits.mips * slot.shape.traits.planes;
-            RunMaps<Cell>::Node* one_row = std::exchange(slot.runs, runs_.create({}));
-            for (RunKey row = 0; row < limit; row += layers)
-                RunMaps<Cell>::all_of(one_row, 0, layers, [&](RunKey begin, RunKey end, const Cell& cell) {
-                    runs_.update(slot.runs, row + begin, row + end, limit,
-                                 [&](RunKey, RunKey, Cell& copy) { copy = cell; });
-                    return true;
-                });
-            runs_.destroy(one_row);
-        }
         slot.has_rows = true;
-    }
-
-    template <class Meet>
-    SLUICE_DETAIL_APART void drain_parts(Meet& meet) {
-        for (const Region& part : parts_) {
-            Slot& slot = *part.slot;
-            if (!part.exists() || !slot.runs) continue;
-            const DemandId on_whole = std::exchange(slot.cell.pending, 0);
-            bool settles = slot.used_once;
-            update(slot, part.box, [&](Cell& cell, RunKey begin, RunKey end) {
-                if (cell.pending) settles &= meet(slot, cell, std::exchange(cell.pending, 0), begin, end);
+        if (const Cell* only = RunMaps<Cell>::only_value(slot.runs); only && !only->pending) return;
+        const RunKey layers = slot.shape.length, limit = limit_of(slot);
+        RunMaps<Cell>::Node* one_row = std::exchange(slot.runs, runs_.create({}));
+        for (RunKey row = 0; row < limit; row += layers)
+            RunMaps<Cell>::all_of(one_row, 0, layers, [&](RunKey begin, RunKey end, const Cell& cell) {
+                runs_.update(slot.runs, row + begin, row + end, limit,
+                             [&](RunKey, RunKey, Cell& copy) { copy = cell; });
+                if (cell.pending) stretches_.push_back({&slot, slot.id, row + begin, row + end});
+                return true;
             });
-            if (settles) slot.settled = on_whole;
-        }
-        parts_.clear();
+        runs_.destroy(one_row);
     }
 
     Paged<Slot> slots_;
     std::uint64_t step_ = 1;
-    List<Slot*> whole_;   // Declared while in one state.
-    List<Region> parts_;  // Declared while split.
+    List<Slot*> whole_;        // Declared while in one state.
+    List<Stretch> stretches_;  // Declared while split.
     RunMaps<Cell> runs_;
 };
 

@@ -22,13 +22,19 @@ struct Edge {
     Waits waits;
     bool writes = false;
     bool reads = false;
-    bool settles = false;  // The same demand again would change nothing.
+    bool settles = false;   // The same demand again would change nothing.
+    bool is_plain = false;  // It has a barrier, of the plain kind.
+    bool keeps_owner = false;
     Result refusal = Result::ok;
 };
 
 class Machine {
 public:
-    Machine() {
+    // The state in which a recorder finds every range.
+    static constexpr StateId untouched = 1;
+
+    explicit Machine(bool folds) : folds_(folds) {
+        intern_untouched();
         families_[external_owner] = VK_QUEUE_FAMILY_EXTERNAL;
         families_[foreign_owner] = VK_QUEUE_FAMILY_FOREIGN_EXT;
     }
@@ -54,11 +60,7 @@ public:
     }
 
     // Returns 0 if the two can't be in one step.
-    DemandId merged(DemandId a, DemandId b) {
-        if (!a || a == b) return b;
-        if (const DemandId* known = merges_.find({a, b})) return *known;
-        return merges_.insert({a, b}, can_merge(demand(a), demand(b)) ? intern(merge(demand(a), demand(b))) : 0);
-    }
+    SLUICE_DETAIL_HOT DemandId merged(DemandId a, DemandId b) { return !a || a == b ? b : merge_unequal(a, b); }
 
     // The demand, with later ones that its barrier should serve too.
     DemandId with_ahead(DemandId own, DemandId ahead) {
@@ -85,6 +87,7 @@ public:
     SLUICE_DETAIL_COLD void forget_unused(ForEachId for_each_id) {
         Interner<State> old;
         old.swap(states_);
+        intern_untouched();
         barriers_.clear();
         edges_.clear();
         retirements_.clear();
@@ -112,18 +115,36 @@ private:
         friend bool operator==(Key, Key) = default;
     };
 
+    SLUICE_DETAIL_APART DemandId merge_unequal(DemandId a, DemandId b) {
+        if (const DemandId* known = merges_.find({a, b})) return *known;
+        return merges_.insert({a, b}, can_merge(demand(a), demand(b)) ? intern(merge(demand(a), demand(b))) : 0);
+    }
+
+    void intern_untouched() {
+        State state;
+        state.phase = State::Phase::untouched;
+        intern(state);
+    }
+
     SLUICE_DETAIL_COLD const Edge& learn(Key key, DemandId id, QueueIndex queue) {
         const State from = state(static_cast<StateId>(key.word));
         const Demand asked = demand(id);
         Decision decision = decide(from, asked, queue);
         if (asked.ahead && decision.needs_barrier) decision = decide_for_later_too(from, asked, decision, queue);
         // Only a recorder can be ignorant of the layout, and then no image barrier can name it.
-        if (decision.barrier.new_layout == layout::any) decision.barrier.kind = Barrier::Kind::global;
+        Barrier& barrier = decision.barrier;
+        if (barrier.new_layout == layout::any ||
+            (folds_ && barrier.kind == Barrier::Kind::plain && !barrier.changes_resource()))
+            barrier.kind = Barrier::Kind::global;
 
         crowded_ = edges_.size() >= edge_limit_;
-        const bool settles = asked.only_reads() && !asked.opaque && !asked.on_host() && !asked.sealed && !asked.ahead;
-        return edges_.insert(key, {intern(decision.next), decision.needs_barrier ? intern(decision.barrier) : 0,
-                                   decision.waits, decision.writes, decision.reads, settles, decision.refusal});
+        const bool settles = asked.only_reads() && !asked.opaque && !asked.on_host() && !asked.sealed && !asked.ahead &&
+                             from.hold == State::Hold::none;
+        return edges_.insert(
+            key,
+            {intern(decision.next), decision.needs_barrier ? intern(decision.barrier) : 0, decision.waits,
+             decision.writes, decision.reads, settles, decision.needs_barrier && barrier.kind == Barrier::Kind::plain,
+             barrier.kind != Barrier::Kind::acquire && !barrier.changes_owner(), decision.refusal});
     }
 
     Decision decide(const State& from, const Demand& asked, QueueIndex queue) {
@@ -168,6 +189,7 @@ private:
     std::size_t edge_limit_ = least_edge_limit;
     std::uint32_t generation_ = 0;
     bool crowded_ = false;
+    bool folds_;
 };
 
 }  // namespace sluice::detail

@@ -14,8 +14,10 @@ template <class T>
 class Paged {
 public:
     SLUICE_DETAIL_HOT T* find(std::uint32_t index) const {
-        const std::size_t page = index / page_size;
-        return page < pages_.size() && pages_[page] ? &(*pages_[page])[index % page_size] : nullptr;
+        if (index >= end_) [[unlikely]]
+            return nullptr;
+        Page* page = pages_[index / page_size].get();
+        return page ? page->data() + index % page_size : nullptr;
     }
 
     SLUICE_DETAIL_HOT T& operator[](std::uint32_t index) {
@@ -37,11 +39,13 @@ private:
     SLUICE_DETAIL_COLD T& grow(std::uint32_t index) {
         const std::size_t page = index / page_size;
         if (page >= pages_.size()) pages_.resize(page + 1);
+        end_ = pages_.size() * page_size;
         pages_[page] = Owned<Page>{new Page{}};
         return (*pages_[page])[index % page_size];
     }
 
     List<Owned<Page>> pages_;
+    std::size_t end_ = 0;
 };
 
 }  // namespace sluice::detail

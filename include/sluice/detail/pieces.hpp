@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 
 #include "ledger.hpp"
 #include "list.hpp"
@@ -19,34 +20,43 @@ struct Piece {
     bool fixed = false;  // An acquire, which must keep the range of its release.
 };
 
+// Joins the runs of one resource, which come in order, into the longest key ranges that one barrier can have.
+class Joiner {
+public:
+    // `take(slot, barrier, is_plain, begin, end)` gets each finished range.
+    template <class Take>
+    SLUICE_DETAIL_HOT void add(Slot& slot, const Edge& edge, RunKey begin, RunKey end, Take& take) {
+        const bool follows = std::exchange(reach_, end) == begin;
+        // Drivers ignore buffer ranges, so a barrier may as well cross declared bytes that need none.
+        if (follows && !edge.barrier && crosses_gaps_) return;
+        if (!follows || edge.barrier != barrier_) {
+            close(slot, take);
+            barrier_ = edge.barrier;
+            is_plain_ = edge.is_plain;
+            crosses_gaps_ = !slot.shape.traits.has(Traits::image) && edge.keeps_owner;
+            begin_ = begin;
+        }
+        end_ = end;
+    }
+
+    template <class Take>
+    SLUICE_DETAIL_HOT void close(Slot& slot, Take& take) {
+        if (barrier_) take(slot, std::exchange(barrier_, 0), is_plain_, begin_, end_);
+        crosses_gaps_ = false;
+    }
+
+private:
+    BarrierId barrier_ = 0;
+    bool is_plain_ = false, crosses_gaps_ = false;
+    RunKey begin_ = 0, end_ = 0, reach_ = 0;
+};
+
 class Pieces {
 public:
     bool empty() const { return pieces_.empty(); }
     List<Piece>& all() { return pieces_; }
     void clear() { pieces_.clear(); }
-    void add(const Piece& piece) {
-        pieces_.push_back(piece);
-        reach_ = 0;
-    }
-
-    // Adds the keys [begin, end) of `piece.slot`. If `widens`, the last piece may grow over a gap to take them.
-    SLUICE_DETAIL_HOT void add(Piece piece, RunKey begin, RunKey end, bool widens) {
-        if (widens && touches_last(*piece.slot, begin) && alike(pieces_.back(), piece) &&
-            pieces_.back().earliest == piece.earliest) {
-            pieces_.back().box.end = end;
-        } else {
-            for_each_box(*piece.slot, begin, end, [&](const Box& box) {
-                piece.box = box;
-                pieces_.push_back(piece);
-            });
-        }
-        reach_ = end;
-    }
-
-    // Notes declared keys that need no barrier. Drivers ignore buffer ranges, so a barrier may as well cross them.
-    SLUICE_DETAIL_HOT void add_gap(const Slot& slot, RunKey begin, RunKey end) {
-        if (touches_last(slot, begin)) reach_ = end;
-    }
+    void add(const Piece& piece) { pieces_.push_back(piece); }
 
     // Leaves the pieces in order of call.
     void coalesce() {
@@ -110,10 +120,6 @@ private:
         return a.slot == b.slot && a.barrier == b.barrier && a.call == b.call && !a.fixed;
     }
 
-    bool touches_last(const Slot& slot, RunKey begin) const {
-        return begin && reach_ == begin && !pieces_.empty() && pieces_.back().slot == &slot;
-    }
-
     template <class Axis>
     static Piece* join_sorted(Piece* first, Piece* last) {
         Piece* kept = first;
@@ -142,7 +148,6 @@ private:
     }
 
     List<Piece> pieces_;
-    RunKey reach_ = 0;  // How far the last piece could grow without leaving what the step declared.
 };
 
 }  // namespace sluice::detail

@@ -20,11 +20,7 @@ namespace sluice::detail {
 class Planner {
 public:
     Planner(Stream& target, Events* events, PlanOptions options)
-        : stream(target.context, true),
-          target_(target),
-          events_(events),
-          options_(options),
-          barriers_(target.context.config) {
+        : stream(target.context, true), target_(target), events_(events), options_(options) {
         if (target.is_local()) stream.set_queue_flags(target.queue_flags());
     }
 
@@ -42,9 +38,8 @@ public:
         start();
         const std::size_t begin = script_.items.size();
         stream.close_step();
-        stream.engine.ledger.drain([&](Slot& slot, Cell&, DemandId demand, RunKey first, RunKey last) {
-            for_each_box(slot, first, last, [&](const Box& box) { script_.items.push_back({&slot, box, demand}); });
-            return false;
+        stream.engine.ledger.drain([&](Slot& slot, const Box& box, DemandId demand) {
+            script_.items.push_back({&slot, box, demand});
         });
         declared_.order.clear();
         script_.steps.push_back({begin, script_.items.size(), std::exchange(pins_step_, false)});
@@ -225,25 +220,27 @@ private:
     // Takes the target through all steps, and leaves their barriers as pieces.
     void gather(const List<Window>& windows) {
         Engine& engine = target_.engine;
-        acquired_ = 0;
+        std::uint32_t acquired = 0;  // The position after the latest acquire.
+        bool acquires = false;
         for (std::size_t at = 0; at < windows.size(); ++at) {
             const Window& window = windows[at];
             Slot& slot = *engine.ledger.find(window.slot->id);
-            engine.ledger.update(slot, window.box, [&](Cell& cell, RunKey begin, RunKey end) {
-                const Edge& edge = engine.advance(slot, cell, window.demand);
-                engine.gather(edge, {&slot, {}, 0, earliest_of(window, slot, edge), window.position}, begin, end);
+            engine.advance_box(slot, window.box, window.demand, [&](Piece piece) {
+                // What follows an acquire must chain from it. An acquire may have covered more than its own step used,
+                // and the host can't join it.
+                const Barrier& barrier = engine.machine.barrier(piece.barrier);
+                const bool may_follow_acquire = slot.guarded || (barrier.dst.stages & stage::host);
+                piece.earliest = may_follow_acquire ? larger(window.earliest, acquired) : window.earliest;
+                acquires |= barrier.changes_owner();
+                piece.call = window.position;
+                engine.pieces.add(piece);
             });
             const bool ends_step = at + 1 == windows.size() || windows[at + 1].position != window.position;
-            if (ends_step && !engine.transfers.due.empty()) {
+            if (ends_step && (std::exchange(acquires, false) || !engine.transfers.due.empty())) {
                 engine.complete_acquires(window.position);
-                acquired_ = window.position + 1;
+                acquired = window.position + 1;
             }
         }
-    }
-
-    std::uint32_t earliest_of(const Window& window, const Slot& slot, const Edge& edge) const {
-        // An acquire may have covered more than its own step used, and what follows must chain from it.
-        return edge.barrier && slot.guarded ? larger(window.earliest, acquired_) : window.earliest;
     }
 
     // Gives an event to each long window. Pieces with the same window share one.
@@ -262,7 +259,7 @@ private:
         for (Piece* piece : long_) {
             if (splits_.empty() || splits_.back().set_before != piece->earliest ||
                 splits_.back().wait_before != piece->call) {
-                const VkEvent event = events_->take(engine);
+                VkEvent event = events_->take(engine);
                 if (event == VK_NULL_HANDLE) break;
                 splits_.push_back({event, piece->earliest, piece->call});
             }
@@ -290,7 +287,6 @@ private:
     bool reordered_wins_ = false;
     Rehearsal rehearsal_;
 
-    std::uint32_t acquired_ = 0;  // The position after the latest acquire of an early release.
     Placement placement_;
     List<Piece*> long_;
     BarrierList barriers_;

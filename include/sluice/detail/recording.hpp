@@ -21,7 +21,7 @@ inline bool queue_can_run(const Stream& tracker, Scope scope) {
 
 class Recording {
 public:
-    explicit Recording(Core& core) : stream(core.context, true), entry(core.context.config), tracker_(core.stream) {
+    explicit Recording(Core& core) : stream(core.context, true), tracker_(core.stream) {
         stream.checks_queue_later = true;
     }
 
@@ -46,8 +46,10 @@ public:
         forget_stale_translations();
         entries_.clear();
         needed_ = stream.recorded_scope;
-        for (const Slot* local : stream.met())
+        for (const Slot* local : stream.met()) {
+            if (is_settled(*local)) continue;
             if (const Result result = prepare(*local, shared); result != Result::ok) return result;
+        }
         return queue != nobody || queue_can_run(tracker_, needed_) ? Result::ok
                                                                    : fail(refusal::queue_lacks_stages, call);
     }
@@ -119,7 +121,13 @@ private:
                                        state.phase == State::Phase::closed, demand.on_host()};
     }
 
-    SLUICE_DETAIL_HOT Result prepare(const Slot& local, bool shared) {
+    // Whether the recorder only reads the resource, in a way that the tracker knows to change nothing.
+    SLUICE_DETAIL_HOT bool is_settled(const Slot& local) {
+        Slot* slot = tracker_.engine.ledger.find(local.id);
+        return slot && slot->settled && !local.runs && tracker_.try_settled(*slot, translate(local.cell.state).entry);
+    }
+
+    SLUICE_DETAIL_APART Result prepare(const Slot& local, bool shared) {
         Slot* slot = tracker_.engine.ledger.find(local.id);
         Result result = Result::ok;
         Ledger::all_of(local, local.shape.whole(), [&](const Cell& cell, RunKey begin, RunKey end) {
@@ -130,7 +138,7 @@ private:
                 return false;
             }
             needed_ |= translation.scope;
-            if (!local.runs && tracker_.try_settled(*slot, translation.entry)) return true;
+
             const bool checks = shared || slot->guarded || tracker_.is_careful() || translation.on_host;
             for_each_box(local, begin, end, [&](const Box& box) {
                 const Use use{slot, box, translation.entry};
@@ -179,7 +187,7 @@ Batch commit(std::size_t& count, At at) {
                 ? at(n).prepare(false)
                 : context.fail({Result::invalid_id, "the recorders belong to different trackers. Commit them apart."},
                                {"share an entry"});
-        if (offered > 1 || result != Result::ok) tracker.engine.ledger.skip_step();
+        if (offered > 1 || result != Result::ok) tracker.engine.ledger.end_step();
     }
     if (result != Result::ok) return refused(result);
 

@@ -3,9 +3,8 @@
 
 #include <vulkan/vulkan_core.h>
 
-#include <array>
-#include <bit>
 #include <cstdint>
+#include <cstring>
 
 #include "context.hpp"
 #include "ledger.hpp"
@@ -84,11 +83,11 @@ public:
         bool rare = false;  // It involves the host, or spills.
     };
 
-    VkQueueFlags queue() const { return queue_; }
-    void set_queue(VkQueueFlags queue) { queue_ = queue & queue_kind::all; }
+    VkQueueFlags queue() const { return static_cast<VkQueueFlags>(queue_ >> queue_shift); }
+    void set_queue(VkQueueFlags queue) { queue_ = std::uint64_t{queue & queue_kind::all} << queue_shift; }
 
     // For a use of all aspects.
-    SLUICE_DETAIL_HOT const Known* find(const Usage& usage, Traits traits) const {
+    SLUICE_DETAIL_HOT const Known* find(const Usage& usage, const Traits& traits) const {
         return known_.find(key_of(usage, traits, 0));
     }
 
@@ -98,7 +97,7 @@ public:
         const Known* known = known_.find(key);
         if (!known) {
             // A release names the usage of another queue.
-            const Request request{usage, traits, aspects, kind == Demand::Kind::release ? queue_kind::all : queue_,
+            const Request request{usage, traits, aspects, kind == Demand::Kind::release ? queue_kind::all : queue(),
                                   kind};
             if (const Refusal refusal = check(request, config)) return refusal;
             Demand made = make_demand(request, config);
@@ -114,21 +113,24 @@ private:
         std::uint64_t stages = 0, access = 0, rest = 0, traits = 0;
 
         SLUICE_DETAIL_HOT std::uint64_t hash() const {
-            return (stages + std::rotl(access, 13) + std::rotl(rest, 23) + std::rotl(traits, 39)) * golden_ratio;
+            return ((stages * 9 + access) * 9 + rest * 4 + traits) * golden_ratio;
         }
         SLUICE_DETAIL_HOT friend bool operator==(const Key& a, const Key& b) {
             return a.stages == b.stages && a.access == b.access && a.rest == b.rest && a.traits == b.traits;
         }
     };
 
-    SLUICE_DETAIL_HOT Key key_of(const Usage& usage, Traits traits, std::uint64_t variant) const {
-        const auto words = std::bit_cast<std::array<std::uint64_t, 3>>(usage);
-        return {words[0], words[1], words[2] ^ (std::uint64_t{queue_} << 40 | variant << 52),
-                std::bit_cast<std::uint64_t>(traits)};
+    SLUICE_DETAIL_HOT Key key_of(const Usage& usage, const Traits& traits, std::uint64_t variant) const {
+        std::uint64_t word = 0;
+        std::memcpy(&word, &traits, sizeof word);
+        const UsageWords words = UsageWords::of(usage);
+        return {words.stages, words.access, words.rest | queue_ | variant << 52, word};
     }
 
+    static constexpr int queue_shift = 40;  // Past a usage's marks.
+
     Memo<Key, Known> known_;
-    VkQueueFlags queue_ = queue_kind::all;
+    std::uint64_t queue_ = std::uint64_t{queue_kind::all} << queue_shift;
 };
 
 }  // namespace sluice::detail

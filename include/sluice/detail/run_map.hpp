@@ -96,23 +96,54 @@ public:
     // Calls `change(begin, end, value)` for each part of [begin, end) that has one value. Keys from `limit` on aren't
     // in use, so no run starts there.
     template <class Change>
-    SLUICE_DETAIL_HOT void update(Node*& root, RunKey begin, RunKey end, RunKey limit, Change change) {
+    void update(Node*& root, RunKey begin, RunKey end, RunKey limit, Change change) {
         if (end == limit) end = no_key;
-        Cursor run = find(root, begin);
-        if (run.begin() != begin) run = insert_after(root, run, begin);
-        for (;;) {
-            RunKey run_end = run.end();
-            if (run_end > end) {
-                run = insert_after(root, run, end);
-                run.retreat();
-                run_end = end;
-            }
+        for (Cursor run = cut(root, find(root, begin), begin);;) {
+            const RunKey run_end = trim(root, run, end);
             change(run.begin(), run_end == no_key ? limit : run_end, run.value());
             run = merge_with_previous(root, run);
             if (run_end == no_key) return;
             run.advance();
-            if (run_end == end) break;
+            if (run_end == end) return static_cast<void>(merge_with_previous(root, run));
         }
+    }
+
+    // Like `update` with `change(value)`, but leaves equal neighbours for a `sweep` to merge.
+    template <class Change>
+    SLUICE_DETAIL_HOT void mark(Node*& root, RunKey begin, RunKey end, RunKey limit, Change change) {
+        if (end == limit) end = no_key;
+        for (Cursor run = cut(root, find(root, begin), begin);; run.advance()) {
+            const RunKey run_end = trim(root, run, end);
+            change(run.value());
+            if (run_end == end) return;
+        }
+    }
+
+    // The usual case of `mark`: makes [begin, end) a run and returns its value, if it lies in one that `suits`.
+    template <class Suits>
+    SLUICE_DETAIL_HOT Value* isolate(Node*& root, RunKey begin, RunKey end, RunKey limit, Suits suits) {
+        if (end == limit) end = no_key;
+        Cursor run = find(root, begin);
+        const RunKey run_end = run.end();
+        if (run_end < end || !suits(run.value())) return nullptr;
+        run = cut(root, run, begin);
+        if (run_end != end) run = cut(root, run, end).previous();
+        return &run.value();
+    }
+
+    // Calls `change(begin, end, value)`, in order, for the whole stretch of marked runs around `key`, if there is one.
+    template <class IsMarked, class Change>
+    SLUICE_DETAIL_HOT void sweep(Node*& root, RunKey key, RunKey limit, IsMarked is_marked, Change change) {
+        Cursor run = find(root, key);
+        if (!is_marked(run.value())) return;
+        while (run.begin() != 0 && is_marked(run.previous().value())) run = run.previous();
+        do {
+            const RunKey run_end = run.end();
+            change(run.begin(), run_end == no_key ? limit : run_end, run.value());
+            run = merge_with_previous(root, run);
+            if (run_end == no_key) return;
+            run.advance();
+        } while (is_marked(run.value()));
         merge_with_previous(root, run);
     }
 
@@ -132,10 +163,13 @@ private:
         Value& value() const { return leaf->items[at]; }
         RunKey begin() const { return leaf->keys[at]; }
         RunKey end() const {
-            return at + 1 < leaf->count ? leaf->keys[at + 1] : leaf->next ? leaf->next->keys[0] : no_key;
+            if (at + 1 < leaf->count) return leaf->keys[at + 1];
+            return leaf->next ? leaf->next->keys[0] : no_key;
         }
         void advance() { *this = at + 1 < leaf->count ? Cursor{leaf, at + 1} : Cursor{leaf->next, 0}; }
-        void retreat() { *this = at ? Cursor{leaf, at - 1} : Cursor{leaf->previous, leaf->previous->count - 1}; }
+        Cursor previous() const {
+            return at ? Cursor{leaf, at - 1} : Cursor{leaf->previous, leaf->previous->count - 1};
+        }
     };
 
     static constexpr std::array<RunKey, capacity> unused_keys() {
@@ -208,8 +242,17 @@ private:
         return at;
     }
 
-    // Cuts the run in two at `key`, and returns the second part.
-    SLUICE_DETAIL_HOT Cursor insert_after(Node*& root, Cursor run, RunKey key) {
+    // Makes the run end by `end`, and returns where it ends.
+    SLUICE_DETAIL_HOT RunKey trim(Node*& root, Cursor& run, RunKey end) {
+        const RunKey run_end = run.end();
+        if (run_end <= end) return run_end;
+        run = cut(root, run, end).previous();
+        return end;
+    }
+
+    // Returns the part of the run from `key` on, as a run of its own.
+    SLUICE_DETAIL_HOT Cursor cut(Node*& root, Cursor run, RunKey key) {
+        if (run.begin() == key) return run;
         if (run.leaf->count == capacity) run = split_leaf(root, run);
         insert_at(*run.leaf, run.at + 1, key, run.value());
         return {run.leaf, run.at + 1};
@@ -244,8 +287,7 @@ private:
     // Returns the run that holds the keys of `run` afterwards.
     SLUICE_DETAIL_HOT Cursor merge_with_previous(Node*& root, Cursor run) {
         if (run.begin() == 0) return run;
-        Cursor previous = run;
-        previous.retreat();
+        const Cursor previous = run.previous();
         if (!(previous.value() == run.value())) return run;
         erase_at(*run.leaf, run.at);
         return run.leaf->parent ? mend(root, run, previous) : previous;

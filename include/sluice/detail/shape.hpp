@@ -6,6 +6,7 @@
 #include <bit>
 #include <cstdint>
 
+#include "compiler.hpp"
 #include "layouts.hpp"
 
 namespace sluice::detail {
@@ -15,9 +16,10 @@ struct Traits {
     enum Flag : std::uint8_t {
         image = 1,
         concurrent = 2,
-        volume = 4,    // A 3D image.
-        slices = 8,    // A 3D image whose views may name depth slices as layers.
-        mappable = 16  // Linear tiling.
+        volume = 4,     // A 3D image.
+        slices = 8,     // A 3D image whose views may name depth slices as layers.
+        mappable = 16,  // Linear tiling.
+        ordinary = 32   // Not 3D, not planar, and with its aspects tracked together.
     };
 
     VkFlags usage = 0;
@@ -66,12 +68,16 @@ struct Shape {
     }
     bool is_whole(const Box& box) const { return box.end - box.begin == length && spans_rows(box); }
 
-    VkImageSubresourceRange range_of(const Box& box) const {
+    SLUICE_DETAIL_HOT VkImageSubresourceRange range_of(const Box& box) const {
+        VkImageSubresourceRange range{
+            traits.aspects, box.mip_begin, static_cast<std::uint32_t>(box.mip_end - box.mip_begin),
+            static_cast<std::uint32_t>(box.begin), static_cast<std::uint32_t>(box.end - box.begin)};
+        if (traits.has(Traits::ordinary)) [[likely]]
+            return range;
+        range.aspectMask = traits.aspects_of_planes(box.planes);
         // With maintenance9 a count of 1 would mean slice 0 alone. This means the whole mip either way.
-        const auto layers =
-            traits.has(Traits::volume) ? VK_REMAINING_ARRAY_LAYERS : static_cast<std::uint32_t>(box.end - box.begin);
-        return {traits.aspects_of_planes(box.planes), box.mip_begin,
-                static_cast<std::uint32_t>(box.mip_end - box.mip_begin), static_cast<std::uint32_t>(box.begin), layers};
+        if (traits.has(Traits::volume)) range.layerCount = VK_REMAINING_ARRAY_LAYERS;
+        return range;
     }
 };
 

@@ -14,8 +14,6 @@ namespace sluice::detail {
 class Splits {
 public:
     struct Open {
-        explicit Open(const Config& config) : barriers(config) {}
-
         RawId id = 0;  // 0 once it has been waited for.
         std::uint64_t step = 0;
         VkEvent event = VK_NULL_HANDLE;
@@ -25,7 +23,7 @@ public:
 
     const Open& set(Stream& stream, Events& events, VkCommandBuffer cmd) {
         Open* split = find(0);
-        if (!split) split = splits_.push_back(Owned<Open>{new Open{stream.context.config}}).get();
+        if (!split) split = splits_.push_back(Owned<Open>{new Open}).get();
         split->step = stream.begin_split(split->regions, split->barriers);
         split->id = stream.context.registry.tag() + split->step;
 

@@ -8,6 +8,7 @@
 #include <cstdint>
 
 #include "../resource.hpp"
+#include "../usage.hpp"
 #include "bits.hpp"
 #include "pairs.hpp"
 
@@ -60,14 +61,25 @@ struct State {
     std::array<std::uint8_t, 6> unused{};
 };
 
+// A usage as plain words. By default, they are those of no usage.
+struct UsageWords {
+    std::uint64_t stages = 0, access = 0, rest = ~std::uint64_t{0};
+
+    static UsageWords of(const Usage& usage) { return {usage.stages_, usage.access_, usage.layout_and_marks_}; }
+    bool are(const Usage& usage) const {
+        return stages == usage.stages_ && access == usage.access_ && rest == usage.layout_and_marks_;
+    }
+};
+
 // The merged uses of one range in one step, or one of the operations that change a state.
 struct Demand {
     enum class Kind : std::uint8_t { use, release, assume, hand_over, hold, let_go, attach };
 
-    Scope scope;       // The destination of its barrier, the host included.
-    Scope write;       // The part of the scope that writes on the device.
-    Stages reads = 0;  // The device stages that do anything else.
-    Pairs pairs;       // What the device stages really do, which may be less than the scope's cross product.
+    UsageWords origin;  // The one usage that it was made from, if any.
+    Scope scope;        // The destination of its barrier, the host included.
+    Scope write;        // The part of the scope that writes on the device.
+    Stages reads = 0;   // The device stages that do anything else.
+    Pairs pairs;        // What the device stages really do, which may be less than the scope's cross product.
 
     VkImageLayout layout = VK_IMAGE_LAYOUT_UNDEFINED;
     DemandId spill = 0;  // What it does to the other one of depth and stencil.

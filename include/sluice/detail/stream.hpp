@@ -43,7 +43,10 @@ constexpr Refusal reason_for(Result refusal) {
 class Stream {
 public:
     // A local stream starts out knowing no state, and looks resources up in the registry as it meets them.
-    Stream(Context& shared, bool local) : context(shared), barriers_(shared.config), local_(local) { refresh(); }
+    Stream(Context& shared, bool local) : engine(shared.config), context(shared), local_(local) {
+        if (local) begin_recording();
+        refresh();
+    }
 
     Engine engine;
     Context& context;
@@ -101,7 +104,7 @@ public:
         if (!use.slot) return Result::ok;
         Slot& slot = *use.slot;
         if (const Result held = touch(slot); held != Result::ok) return context.fail(reason_for(held), call);
-        engine.ledger.unsettle(slot, engine.machine);
+        unsettle(slot);
         if (const DemandId obstacle = engine.ledger.obstacle(slot, use.box, use.demand, engine.machine))
             return fail_conflict(obstacle, use.demand, call);
 
@@ -133,6 +136,7 @@ public:
         if (!use.slot) return Result::ok;
         if (const Result result = admit_outside_step(use, call); result != Result::ok) return result;
         engine.apply(*use.slot, use.box, use.demand);
+        if (const Use other = spill_of(use); other.demand) engine.apply(*other.slot, other.box, other.demand);
         report(use, usage);
         return Result::ok;
     }
@@ -148,6 +152,11 @@ public:
     SLUICE_DETAIL_HOT Batch flush() {
         if (careful_ || context.config.serialize) [[unlikely]]
             return flush_in_full(barriers_);
+        if (!engine.ledger.has_declared()) {
+            step_open_ = false;
+            engine.ledger.end_step();
+            return {};
+        }
         barriers_.clear();
         resolve(barriers_);
         return barriers_.view();
@@ -164,13 +173,13 @@ public:
         return batch;
     }
 
-    SLUICE_DETAIL_APART void resolve(BarrierList& out) {
+    SLUICE_DETAIL_LOOP void resolve(BarrierList& out) {
         step_open_ = false;
         engine.resolve(out);
         if (checks_queue_later) note_recorded(out.view());
     }
 
-    void note_recorded(const Batch& batch) {
+    SLUICE_DETAIL_APART void note_recorded(const Batch& batch) {
         for_each_barrier(batch, [&](Scope src, Scope dst, bool /*changes_owner*/) { (recorded_scope |= src) |= dst; });
     }
 
@@ -292,7 +301,7 @@ public:
 
     Slot* slot_of(RawId id) {
         Slot* slot = engine.ledger.find(id);
-        return slot || !local_ ? slot : meet(id);
+        return (slot && !is_asleep(*slot)) || !local_ ? slot : meet(id);
     }
 
     // The resources that a local stream has met.
@@ -314,9 +323,11 @@ public:
     }
 
     void restart() {
-        engine.ledger.drain([](Slot&, Cell&, DemandId, RunKey, RunKey) { return false; });
-        for (Slot* slot : met_) engine.ledger.close(*slot);
+        engine.ledger.drain([](Slot&, const Box&, DemandId) {});
+        for (Slot* slot : met_)
+            if (slot->runs) engine.ledger.fill(*slot, {});
         met_.clear();
+        begin_recording();
         lost_ = 0;
         ++restarts_;
         recorded_ = rendering_ = step_open_ = false;
@@ -344,28 +355,42 @@ public:
 
 private:
     SLUICE_DETAIL_HOT bool try_whole(Slot& slot, const Usage& usage) {
+        if (engine.machine.demand(slot.settled).origin.are(usage) &&
+            (try_settled(slot, slot.settled) || wake_settled(slot)))
+            return step_open_ = true;
         const Requests::Known* known = requests_.find(usage, slot.shape.traits);
-        if (!known) return false;
-        const bool done = try_settled(slot, known->demand) || (!known->rare && !slot.guarded && !careful_ &&
-                                                               (engine.ledger.declare_first(slot, known->demand) ||
-                                                                try_declare(slot, slot.shape.whole(), known->demand)));
-        if (done) step_open_ = true;
-        return done;
+        if (!known || !needs_no_care(slot, *known)) return false;
+        if (engine.ledger.declare_first(slot, known->demand)) return step_open_ = true;
+        return try_declare(slot, slot.shape.whole(), known->demand);
     }
 
     SLUICE_DETAIL_HOT bool try_box(Slot& slot, const Usage& usage, const Box& box) {
         if (slot.shape.is_whole(box)) return try_whole(slot, usage);
         const Requests::Known* known = requests_.find(usage, slot.shape.traits);
-        return known && !known->rare && !slot.guarded && !careful_ && try_declare(slot, box, known->demand);
+        if (!known || !needs_no_care(slot, *known)) return false;
+        RunKey begin = 0, end = 0;
+        if (Ledger::as_interval(slot, box, begin, end) &&
+            engine.ledger.declare_within_run(slot, begin, end, known->demand))
+            return step_open_ = true;
+        return try_declare(slot, box, known->demand);
     }
 
-    SLUICE_DETAIL_APART bool try_declare(Slot& slot, const Box& box, DemandId demand) {
-        engine.ledger.unsettle(slot, engine.machine);
+    SLUICE_DETAIL_HOT bool needs_no_care(Slot& slot, Requests::Known known) {
+        return !known.rare && !slot.guarded && !careful_ && (!is_asleep(slot) || wake(slot));
+    }
+
+    SLUICE_DETAIL_APART bool try_declare(Slot& slot, Box box, DemandId demand) {
+        unsettle(slot);
         // Uses of a buffer always merge.
         if (slot.shape.traits.has(Traits::image) && engine.ledger.obstacle(slot, box, demand, engine.machine))
             return false;
         engine.ledger.declare(slot, box, demand, engine.machine);
         return step_open_ = true;
+    }
+
+    void unsettle(Slot& slot) {
+        if (local_ && slot.settled && slot.cell.written == engine.ledger.step()) slot.cell = {Machine::untouched};
+        engine.ledger.unsettle(slot, engine.machine);
     }
 
     SLUICE_DETAIL_APART Result use_in_full(RawId id, const Usage& usage, const Part& part) {
@@ -379,17 +404,41 @@ private:
         return Result::ok;
     }
 
+    void begin_recording() {
+        met_since_ = trusted_since_ = engine.ledger.step();
+        engine.ledger.end_step();
+    }
+
+    // A local stream keeps the slots of earlier recordings, so that it needn't look their resources up again.
+    bool is_asleep(const Slot& slot) const { return slot.step < met_since_; }
+
+    SLUICE_DETAIL_HOT bool wake(Slot& slot) {
+        if (!context.registry.holds(slot.id)) return false;
+        slot.step = met_since_;
+        slot.settled = 0;
+        slot.cell = {Machine::untouched};
+        met_.push_back(&slot);
+        return true;
+    }
+
+    // If the last recording did nothing but this same read, the slot is already as the flush would leave it. `written`
+    // keeps the step, in case another use joins it.
+    SLUICE_DETAIL_HOT bool wake_settled(Slot& slot) {
+        if (!is_asleep(slot) || careful_ || engine.machine.state(slot.cell.state).entry != slot.settled ||
+            !context.registry.holds(slot.id))
+            return false;
+        slot.step = slot.cell.written = engine.ledger.step();
+        met_.push_back(&slot);
+        return true;
+    }
+
     Slot* meet(RawId id) {
         Description description;
         if (!context.registry.read(id, description)) return nullptr;
-        // The slot's earlier resource was removed while this stream used it. The commit must still find that out.
-        if (Slot& place = engine.ledger.place_of(id); index_of(place.id) == index_of(id))
-            lost_ = place.id;
-        else
-            met_.push_back(&place);
-        State untouched;
-        untouched.phase = State::Phase::untouched;
-        return &engine.ledger.open(id, description.shape, engine.machine.intern(untouched));
+        // The slot's earlier resource was removed while this recording used it. The commit must still find that out.
+        if (const Slot& place = engine.ledger.place_of(id); !is_asleep(place)) lost_ = place.id;
+        Slot& slot = engine.ledger.open(id, description.shape, 0);
+        return wake(slot) ? &slot : nullptr;
     }
 
     Use spill_of(const Use& use) const {
@@ -456,6 +505,7 @@ private:
 
     Requests requests_;
     std::uint64_t fast_since_ = 0;  // The first step whose settled demands the fast path may rely on.
+    std::uint64_t met_since_ = 0;   // The first step of a local stream's recording.
     bool careful_ = false;          // Every use that isn't settled takes the full path.
     bool step_open_ = false;
     BarrierList barriers_;

@@ -15,8 +15,7 @@ namespace sluice::detail {
 
 class Submissions {
 public:
-    explicit Submissions(Stream& stream)
-        : stream_(stream), engine_(stream.engine), context_(stream.context), release_barriers_(context_.config) {}
+    explicit Submissions(Stream& stream) : stream_(stream), engine_(stream.engine), context_(stream.context) {}
 
     // `nobody` if the tracker doesn't know the queue.
     QueueIndex index_of_queue(Queue queue) const {
@@ -217,7 +216,7 @@ private:
         if (timelines().count() == limits::queues)
             return {Result::limit_exceeded, "a tracker has at most 8 queues. Use fewer."};
         for (QueueIndex other = 0; other < timelines().count(); ++other) {
-            const VkSemaphore taken = timelines().info(other).timeline;
+            VkSemaphore taken = timelines().info(other).timeline;
             if (taken == VK_NULL_HANDLE || info.timeline == VK_NULL_HANDLE || taken == info.timeline)
                 return {Result::invalid_argument,
                         "with several queues, each needs a timeline semaphore of its own. Give each one."};
@@ -250,7 +249,7 @@ private:
         out.ticket = {queue_at(queue), timelines().close(queue, semaphores_)};
         semaphores_.append(also_wait);
         const std::size_t first_signal = semaphores_.size();
-        if (const VkSemaphore timeline = timelines().info(queue).timeline; timeline != VK_NULL_HANDLE)
+        if (VkSemaphore timeline = timelines().info(queue).timeline; timeline != VK_NULL_HANDLE)
             semaphores_.push_back(semaphore_info(timeline, out.ticket.value, stage::all_commands));
         if (also_signal != VK_NULL_HANDLE) semaphores_.push_back(semaphore_info(also_signal, 0, stage::all_commands));
         out.waits = {semaphores_.begin() + first_wait, first_signal - first_wait};

@@ -21,12 +21,12 @@ public:
     Memo() { resize(64); }
 
     SLUICE_DETAIL_HOT const Value* find(const Key& key) const {
-        for (std::size_t at = home(key);; at = (at + 1) & mask_) {
-            const Entry& entry = entries_[at];
-            if (entry.key == key) [[likely]]
-                return &entry.value;
-            if (entry.key == Key{}) return nullptr;
-        }
+        const Entry* entry = &entries_[home(key)];
+        while (!(entry->key == key)) [[unlikely]] {
+                if (entry->key == Key{}) return nullptr;
+                if (++entry == entries_.end()) entry = entries_.begin();
+            }
+        return &entry->value;
     }
 
     // The reference lasts until the next insert.
