@@ -113,6 +113,10 @@ TEST_CASE_METHOD(Pass, "local read gets a by-region barrier between draws (vulka
           (VK_DEPENDENCY_BY_REGION_BIT | (multiview ? VK_DEPENDENCY_VIEW_LOCAL_BIT : 0U)));
     CHECK_THAT(step(image, usage::color_write.in_layout(local)), Only(from(FRAGMENT).to(COLOR_OUT)));
     CHECK_THAT(step(image, usage::local_read), Only(from(COLOR_OUT, COLOR_WRITE).to(FRAGMENT, INPUT_READ)));
+    // That draw may have written the attachment, whether it said so or not.
+    CHECK_THAT(step(image, usage::local_read), Only(from(COLOR_OUT, COLOR_WRITE).to(FRAGMENT, INPUT_READ)));
+    CHECK_THAT(step(image, usage::local_read | usage::color_write),
+               Only(from(COLOR_OUT | FRAGMENT, COLOR_WRITE).to(COLOR_OUT | FRAGMENT, INPUT_READ | COLOR_WRITE)));
     tracker.end_rendering();
 
     // The store op has written since that read.
