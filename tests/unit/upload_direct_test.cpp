@@ -213,6 +213,51 @@ TEST_CASE("direct and staged writes to a linear image land in order, and a parti
     CHECK(linear.contents() == patched(patched(noise(16, 1), 4, noise(12, 2)), 12, noise(4, 3)));
 }
 
+TEST_CASE("a linear image is staged in another layout, or where a flush could reach what isn't idle") {
+    Scene scene;
+    const auto copies_for = [&](bool coherent, bool owns_atoms, const auto& prepare) {
+        const Image& linear = scene.image("linear", linear_info({2, 2, 1}, 2), {{}}, coherent);
+        prepare(linear.id);
+        scene.calls = {};
+        scene.uploader.write(linear.id, {}, noise(16, 1), sampled, linear.mapping(owns_atoms));
+        scene.land();
+        CHECK(linear.contents() == noise(16, 1));
+        return scene.calls.copies;
+    };
+    const auto leave = [](sluice::Image) {};
+    const auto change_layout = [&](sluice::Image image) {
+        scene.tracker.use(image, usage::host_read.in_layout(sampled.layout()));
+        scene.tracker.flush(scene.cmd());
+        scene.finish();
+    };
+    const auto use_other_layer = [&](sluice::Image image) {
+        scene.tracker.use(image, sampled, {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 1, 1});
+        scene.tracker.flush(scene.cmd());
+        scene.submit();
+    };
+    CHECK(copies_for(true, false, leave) == 0);
+    CHECK(copies_for(false, false, leave) == 1);
+    CHECK(copies_for(true, true, change_layout) == 1);
+    CHECK(copies_for(true, true, use_other_layer) == 0);
+    CHECK(copies_for(false, true, use_other_layer) == 1);
+}
+
+TEST_CASE("bytes that an upload replaces need no ownership transfer, and neither does the ring") {
+    Scene scene;
+    const sluice::Queue compute = scene.add_queue(1, VK_QUEUE_COMPUTE_BIT);
+    const Buffer &mapped = scene.buffer("mapped", 16), &staged = scene.buffer("staged", 16);
+    for (const sluice::Queue queue : {scene.graphics, compute}) {
+        scene.tracker.begin(queue);
+        scene.calls = {};
+        scene.uploader.write(mapped.id, 0, noise(16, 1), usage::indirect, mapped.mapping());
+        scene.uploader.write(staged.id, 0, noise(16, 2), usage::indirect);
+        scene.land();
+        REQUIRE(scene.calls.barriers.size() == 1);
+        REQUIRE(scene.calls.barriers[0].buffers.size() == 1);
+        CHECK(scene.calls.barriers[0].buffers[0].srcQueueFamilyIndex == VK_QUEUE_FAMILY_IGNORED);
+    }
+}
+
 TEST_CASE("an image with optimal tiling is staged even if its memory is mapped") {
     Scene scene;
     const Image& tiled = scene.image("tiled", image_info(rgba, {2, 2, 1}));
