@@ -1,0 +1,1 @@
+void old_bloom_pass(VkCommandBuffer cmd);
