@@ -76,8 +76,9 @@ public:
     Batch begin(detail::Steps& tracker, VkCommandBuffer cmd, std::span<const Target> targets,
                 std::uint32_t layers = 1) {
         detail::Stream& stream = detail::Internals::stream(tracker);
-        const Result result = stream.check_recordable(cmd, "begin a render pass");
-        return result == Result::ok ? stream.record(cmd, begin(tracker, targets, layers)) : detail::refused(result);
+        const Result result = stream.commands.check(cmd, "begin a render pass");
+        return result == Result::ok ? stream.commands.record(cmd, begin(tracker, targets, layers))
+                                    : detail::refused(result);
     }
 
     /// The same, without recording.

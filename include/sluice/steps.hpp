@@ -64,22 +64,23 @@ public:
 
     /// Ends the step and records its barriers with one call, unless there are none.
     Batch flush(VkCommandBuffer cmd) {
-        const Result result = stream().check_recordable(cmd, "flush");
-        return result == Result::ok ? stream().record(cmd, flush()) : refused(result);
+        const Result result = stream().commands.check(cmd, "flush");
+        return result == Result::ok ? stream().commands.record(cmd, flush()) : refused(result);
     }
 
     /// Records a batch that another call returned, unless it is empty.
     Result record(VkCommandBuffer cmd, const Batch& batch) {
-        const Result result = stream().check_recordable(cmd, "record a batch");
-        if (result == Result::ok) stream().record(cmd, batch);
+        const Result result = stream().commands.check(cmd, "record a batch");
+        if (result == Result::ok) stream().commands.record(cmd, batch);
         return result;
     }
 
     /// The flush before a pass begins. Until `end_rendering`, each `usage::local_read` of an attachment gets a
     /// by-region barrier, and any other use that needs a barrier is refused. Pass the pass's view mask, if it has one.
     Batch begin_rendering(VkCommandBuffer cmd, std::uint32_t view_mask = 0) {
-        const Result result = stream().check_recordable(cmd, "begin rendering");
-        return result == Result::ok ? stream().record(cmd, stream().begin_rendering(view_mask)) : refused(result);
+        const Result result = stream().commands.check(cmd, "begin rendering");
+        return result == Result::ok ? stream().commands.record(cmd, stream().begin_rendering(view_mask))
+                                    : refused(result);
     }
 
     /// The same, without recording.

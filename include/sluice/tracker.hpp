@@ -66,8 +66,8 @@ public:
     /// The same, and records the batch.
     template <detail::Resource From, detail::Resource To>
     Batch alias(VkCommandBuffer cmd, From from, To to) {
-        const Result result = core_->stream.check_recordable(cmd, "hand over memory");
-        return result == Result::ok ? core_->stream.record(cmd, alias(from, to)) : detail::refused(result);
+        const Result result = core_->stream.commands.check(cmd, "hand over memory");
+        return result == Result::ok ? core_->stream.commands.record(cmd, alias(from, to)) : detail::refused(result);
     }
 
     // Sets
@@ -138,16 +138,14 @@ public:
 
     /// What the host must wait for before it reads (`usage::host_read`) or writes, reuses or destroys
     /// (`usage::host_write`) the range. Recorders and plans count once they are committed.
-    HostWait host_wait(Image image, const Usage& usage) {
-        return core_->submissions.host_wait(Ids::raw(image), usage, {});
-    }
+    HostWait host_wait(Image image, const Usage& usage) { return core_->host_waits.find(Ids::raw(image), usage, {}); }
 
     HostWait host_wait(Image image, const Usage& usage, const VkImageSubresourceRange& range) {
-        return core_->submissions.host_wait(Ids::raw(image), usage, {&range});
+        return core_->host_waits.find(Ids::raw(image), usage, {&range});
     }
 
     HostWait host_wait(Buffer buffer, const Usage& usage, ByteRange range = {}) {
-        return core_->submissions.host_wait(Ids::raw(buffer), usage, {nullptr, range});
+        return core_->host_waits.find(Ids::raw(buffer), usage, {nullptr, range});
     }
 
     // Split barriers
@@ -170,7 +168,7 @@ public:
     /// Waits for the event and resets it. Returns the barriers that it completed.
     Batch wait_event(VkCommandBuffer cmd, const Split& split) {
         const detail::Call call{"wait for a split barrier"};
-        Result result = core_->stream.check_recordable(cmd, call.action);
+        Result result = core_->stream.commands.check(cmd, call.action);
         if (result == Result::ok && core_->stream.is_rendering())
             result = core_->context.fail(detail::refusal::in_rendering, call);
         return result == Result::ok ? core_->splits.wait(core_->stream, cmd, split.id_) : detail::refused(result);

@@ -64,7 +64,7 @@ public:
     // Whether steps of the library's own can be recorded now.
     Result can_record(VkCommandBuffer cmd, const char* action) const {
         if (const Refusal refusal = stream_->unfinished()) return fail(refusal, {action});
-        return stream_->check_recordable(cmd, action);
+        return stream_->commands.check(cmd, action);
     }
 
 private:

@@ -37,6 +37,8 @@ struct Context {
     Mutex mutex;  // Held while adding, removing and committing.
     Registry registry;
 
+    Queue queue_at(QueueIndex index) const { return Ids::make<Queue>(registry.tag() + index); }
+
     // Sends the call's one message.
     SLUICE_DETAIL_COLD Result fail(const Refusal& refusal, const Call& call, std::string_view detail = {}) const {
         Text message = Text{"sluice: can't "} + call.action;

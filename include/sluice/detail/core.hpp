@@ -7,6 +7,7 @@
 
 #include "describe.hpp"
 #include "events.hpp"
+#include "host_waits.hpp"
 #include "sets.hpp"
 #include "splits.hpp"
 #include "stream.hpp"
@@ -21,6 +22,7 @@ struct Core {
     Context context;
     Stream stream{context, false};
     Submissions submissions{stream};
+    HostWaits host_waits{stream};
     Sets sets{stream};
     Events events;
     Splits splits;
@@ -78,7 +80,7 @@ struct Core {
 
     const Splits::Open* set_event(VkCommandBuffer cmd, Result& result) {
         const Call call{"set a split barrier"};
-        result = stream.check_recordable(cmd, call.action);
+        result = stream.commands.check(cmd, call.action);
         if (result != Result::ok) return nullptr;
         if (stream.is_rendering())
             result = context.fail(refusal::in_rendering, call);

@@ -40,26 +40,46 @@ inline VkAccessFlags lower_access(Access bits) {
 class Lowering {
 public:
     SLUICE_DETAIL_APART void record(PFN_vkCmdPipelineBarrier function, VkCommandBuffer cmd, const Batch& batch) {
+        bool transfers = false, reaches_host = false;
+        for_each_barrier(batch, [&](Scope /*src*/, Scope dst, bool changes_owner) {
+            transfers |= changes_owner;
+            reaches_host |= (dst.stages & stage::host) != 0;
+        });
+        // One call has one pair of stage masks, and a transfer's must not have HOST
+        // (VUID-vkCmdPipelineBarrier-srcStageMask-09633).
+        if (transfers && reaches_host) record(function, cmd, batch, Pick::device);
+        record(function, cmd, batch, transfers && reaches_host ? Pick::host : Pick::all);
+    }
+
+private:
+    enum class Pick { all, device, host };
+
+    void record(PFN_vkCmdPipelineBarrier function, VkCommandBuffer cmd, const Batch& batch, Pick pick) {
+        Stages src = 0, dst = 0;
+        const auto picks = [&](const auto& b) {
+            if (pick == (b.dstStageMask & stage::host ? Pick::device : Pick::host)) return false;
+            src |= b.srcStageMask;
+            dst |= b.dstStageMask;
+            return true;
+        };
         memory_.clear();
         buffers_.clear();
         images_.clear();
         for (const VkMemoryBarrier2& b : batch.memory)
-            memory_.push_back({VK_STRUCTURE_TYPE_MEMORY_BARRIER, nullptr, lower_access(b.srcAccessMask),
-                               lower_access(b.dstAccessMask)});
+            if (picks(b))
+                memory_.push_back({VK_STRUCTURE_TYPE_MEMORY_BARRIER, nullptr, lower_access(b.srcAccessMask),
+                                   lower_access(b.dstAccessMask)});
         for (const VkBufferMemoryBarrier2& b : batch.buffers)
-            buffers_.push_back({VK_STRUCTURE_TYPE_BUFFER_MEMORY_BARRIER, b.pNext, lower_access(b.srcAccessMask),
-                                lower_access(b.dstAccessMask), b.srcQueueFamilyIndex, b.dstQueueFamilyIndex, b.buffer,
-                                b.offset, b.size});
+            if (picks(b))
+                buffers_.push_back({VK_STRUCTURE_TYPE_BUFFER_MEMORY_BARRIER, b.pNext, lower_access(b.srcAccessMask),
+                                    lower_access(b.dstAccessMask), b.srcQueueFamilyIndex, b.dstQueueFamilyIndex,
+                                    b.buffer, b.offset, b.size});
         for (const VkImageMemoryBarrier2& b : batch.images)
-            images_.push_back({VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER, b.pNext, lower_access(b.srcAccessMask),
-                               lower_access(b.dstAccessMask), b.oldLayout, b.newLayout, b.srcQueueFamilyIndex,
-                               b.dstQueueFamilyIndex, b.image, b.subresourceRange});
+            if (picks(b))
+                images_.push_back({VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER, b.pNext, lower_access(b.srcAccessMask),
+                                   lower_access(b.dstAccessMask), b.oldLayout, b.newLayout, b.srcQueueFamilyIndex,
+                                   b.dstQueueFamilyIndex, b.image, b.subresourceRange});
 
-        Stages src = 0, dst = 0;
-        for_each_barrier(batch, [&](Scope from, Scope to, bool /*changes_owner*/) {
-            src |= from.stages;
-            dst |= to.stages;
-        });
         function(cmd, lower_stages(src, VK_PIPELINE_STAGE_TOP_OF_PIPE_BIT),
                  lower_stages(dst, VK_PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT), batch.flags,
                  static_cast<std::uint32_t>(memory_.size()), memory_.begin(),
@@ -67,7 +87,6 @@ public:
                  static_cast<std::uint32_t>(images_.size()), images_.begin());
     }
 
-private:
     List<VkMemoryBarrier> memory_;
     List<VkBufferMemoryBarrier> buffers_;
     List<VkImageMemoryBarrier> images_;

@@ -138,8 +138,7 @@ private:
             barrier.kind = Barrier::Kind::global;
 
         crowded_ = edges_.size() >= edge_limit_;
-        const bool settles = asked.only_reads() && !asked.opaque && !asked.on_host() && !asked.sealed && !asked.ahead &&
-                             from.hold == State::Hold::none;
+        const bool settles = asked.can_settle() && from.hold == State::Hold::none;
         return edges_.insert(
             key,
             {intern(decision.next), decision.needs_barrier ? intern(decision.barrier) : 0, decision.waits,

@@ -18,6 +18,8 @@ struct Piece {
     // In a plan, the positions that it may stand before. `call` is the latest until the plan chooses.
     std::uint32_t earliest = 0, call = 0;
     bool fixed = false;  // An acquire, which must keep the range of its release.
+    // In a plan: how many bytes just before it were declared with it and need no barrier, so that it may cross them.
+    std::uint64_t gap = 0;
 };
 
 // Joins the runs of one resource, which come in order, into the longest key ranges that one barrier can have.
@@ -89,8 +91,9 @@ private:
         static bool before(const Box& a, const Box& b) {
             return rows_of(a) != rows_of(b) ? rows_of(a) < rows_of(b) : a.begin < b.begin;
         }
-        static bool join(Box& a, const Box& b) {
-            if (rows_of(a) != rows_of(b) || a.end < b.begin) return false;
+        static bool join(Box& a, const Piece& next) {
+            const Box& b = next.box;
+            if (rows_of(a) != rows_of(b) || a.end < b.begin - next.gap) return false;
             a.end = larger(a.end, b.end);
             return true;
         }
@@ -99,7 +102,8 @@ private:
         static bool before(const Box& a, const Box& b) {
             return same_layers(a, b) ? rows_of(a) < rows_of(b) : layers_before(a, b);
         }
-        static bool join(Box& a, const Box& b) {
+        static bool join(Box& a, const Piece& next) {
+            const Box& b = next.box;
             if (!same_layers(a, b) || a.planes != b.planes || a.mip_end != b.mip_begin) return false;
             a.mip_end = b.mip_end;
             return true;
@@ -109,7 +113,8 @@ private:
         static bool before(const Box& a, const Box& b) {
             return same_layers(a, b) ? mips_of(a) < mips_of(b) : layers_before(a, b);
         }
-        static bool join(Box& a, const Box& b) {
+        static bool join(Box& a, const Piece& next) {
+            const Box& b = next.box;
             if (!same_layers(a, b) || mips_of(a) != mips_of(b)) return false;
             a.planes |= b.planes;
             return true;
@@ -124,7 +129,7 @@ private:
     static Piece* join_sorted(Piece* first, Piece* last) {
         Piece* kept = first;
         while (++first != last)
-            if (!Axis::join(kept->box, first->box)) *++kept = *first;
+            if (!Axis::join(kept->box, *first)) *++kept = *first;
         return ++kept;
     }
 

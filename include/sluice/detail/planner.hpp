@@ -8,9 +8,9 @@
 #include <span>
 
 #include "../plan_options.hpp"
-#include "events.hpp"
 #include "list.hpp"
 #include "placement.hpp"
+#include "plan_splits.hpp"
 #include "recording.hpp"
 #include "rehearsal.hpp"
 #include "windows.hpp"
@@ -27,7 +27,7 @@ public:
     Stream stream;
 
     std::span<const std::uint32_t> order() const { return {chosen().order.begin(), chosen().order.size()}; }
-    std::span<const PlannedSplit> splits() const { return {splits_.begin(), splits_.size()}; }
+    std::span<const PlannedSplit> splits() const { return {splits_.all.begin(), splits_.all.size()}; }
 
     void pin() {
         start();
@@ -59,18 +59,13 @@ public:
 
     Result record(VkCommandBuffer cmd, std::size_t position) {
         const Call call{"record a plan's barriers"};
-        if (const Result result = stream.check_recordable(cmd, call.action); result != Result::ok) return result;
+        if (const Result result = stream.commands.check(cmd, call.action); result != Result::ok) return result;
         if (!stream.is_recorded() || position >= batches_.size() || batches_[position].result != Result::ok)
             return stream.context.fail(
                 {Result::out_of_range, "the last commit gave no such step. Commit first, and count from 0."}, call);
 
-        const Config& config = stream.context.config;
-        for (std::size_t n = first_sets_[position]; n; n = next_sets_[n - 1])
-            record_set(config, cmd, splits_[n - 1].event, splits_[n - 1].barriers);
-        for (std::size_t n = first_waits_[position]; n && n <= splits_.size() && splits_[n - 1].wait_before == position;
-             ++n)
-            record_wait(config, cmd, splits_[n - 1].event, splits_[n - 1].barriers);
-        stream.record(cmd, batches_[position]);
+        splits_.record(stream.context.config, cmd, position);
+        stream.commands.record(cmd, batches_[position]);
         return Result::ok;
     }
 
@@ -87,9 +82,7 @@ private:
         if (stream.unfinished() || pins_step_) end_step();
         if (stream.restarts() != restarts_) start();
 
-        splits_.clear();
-        first_sets_.assign(script_.steps.size(), 0);
-        first_waits_.assign(script_.steps.size(), 0);
+        splits_.clear(script_.steps.size());
         const Result result = prepare();
         batches_.assign(script_.steps.size(), refused(result));
         const std::span<const Batch> batches{batches_.begin(), batches_.size()};
@@ -100,7 +93,6 @@ private:
         }
 
         stream.end_recording();
-
         run(chosen());
         if (stream.context.observer) stream.context.observer->planned(target_, stream, order(), batches, splits());
         return batches;
@@ -113,7 +105,7 @@ private:
         script_.items.clear();
         script_.steps.clear();
         declared_.order.clear();
-        splits_.clear();
+        splits_.clear(0);
         pins_step_ = reordered_wins_ = false;
     }
 
@@ -196,7 +188,7 @@ private:
         Engine& engine = target_.engine;
         const auto positions = static_cast<std::uint32_t>(script_.steps.size());
         gather(arrangement.windows.all());
-        if (events_ && options_.split_gap) choose_splits(positions);
+        if (events_ && options_.split_gap) splits_.choose(engine, *events_, options_.split_gap);
         placement_.place(engine.pieces.all(), positions, engine.machine);
         engine.pieces.coalesce();
 
@@ -204,13 +196,13 @@ private:
         barriers_.clear();
         marks_.assign(1, {});
         auto piece = engine.pieces.all().begin();
-        for (std::size_t call = 0; call < positions + splits_.size(); ++call) {
+        for (std::size_t call = 0; call < positions + splits_.all.size(); ++call) {
             for (; piece != engine.pieces.all().end() && piece->call == call; ++piece) engine.emit(*piece, barriers_);
             if (stream.context.config.serialize) barriers_.serialize();
             marks_.push_back(barriers_.end_batch());
         }
         for (std::size_t call = 0; call + 1 < marks_.size(); ++call)
-            (call < positions ? batches_[call] : splits_[call - positions].barriers) =
+            (call < positions ? batches_[call] : splits_.all[call - positions].barriers) =
                 barriers_.view(marks_[call], marks_[call + 1]);
         if (target_.checks_queue_later) target_.note_recorded(barriers_.view());
         engine.pieces.clear();
@@ -219,57 +211,40 @@ private:
 
     // Takes the target through all steps, and leaves their barriers as pieces.
     void gather(const List<Window>& windows) {
-        Engine& engine = target_.engine;
-        std::uint32_t acquired = 0;  // The position after the latest acquire.
-        bool acquires = false;
-        for (std::size_t at = 0; at < windows.size(); ++at) {
-            const Window& window = windows[at];
-            Slot& slot = *engine.ledger.find(window.slot->id);
-            engine.advance_box(slot, window.box, window.demand, [&](Piece piece) {
-                // What follows an acquire must chain from it. An acquire may have covered more than its own step used,
-                // and the host can't join it.
-                const Barrier& barrier = engine.machine.barrier(piece.barrier);
-                const bool may_follow_acquire = slot.guarded || (barrier.dst.stages & stage::host);
-                piece.earliest = may_follow_acquire ? larger(window.earliest, acquired) : window.earliest;
-                acquires |= barrier.changes_owner();
-                piece.call = window.position;
-                engine.pieces.add(piece);
-            });
-            const bool ends_step = at + 1 == windows.size() || windows[at + 1].position != window.position;
-            if (ends_step && (std::exchange(acquires, false) || !engine.transfers.due.empty())) {
-                engine.complete_acquires(window.position);
-                acquired = window.position + 1;
-            }
+        std::uint32_t after_acquire = 0;
+        for (const Window *first = windows.begin(), *last = first; first != windows.end(); first = last) {
+            while (last != windows.end() && last->position == first->position) ++last;
+            if (!gather_step(first, last, after_acquire) && target_.engine.transfers.due.empty()) continue;
+            target_.engine.complete_acquires(first->position);
+            after_acquire = first->position + 1;
         }
     }
 
-    // Gives an event to each long window. Pieces with the same window share one.
-    void choose_splits(std::uint32_t positions) {
+    // Returns whether the step takes over ownership.
+    bool gather_step(const Window* first, const Window* last, std::uint32_t after_acquire) {
         Engine& engine = target_.engine;
-        long_.clear();
-        for (Piece& piece : engine.pieces.all()) {
-            const Barrier& barrier = engine.machine.barrier(piece.barrier);
-            if (piece.earliest && piece.call - piece.earliest >= options_.split_gap &&
-                event_can_carry(barrier.dst, barrier.changes_owner()))
-                long_.push_back(&piece);
+        bool acquires = false;
+        std::uint64_t gap_begin = 0;  // Since here, the step has declared bytes that need no barrier.
+        for (const Window* window = first; window != last; ++window) {
+            if (window->echoes) continue;
+            if (window == first || window[-1].slot != window->slot || window[-1].box.end != window->box.begin)
+                gap_begin = window->box.begin;
+            Slot& slot = *engine.ledger.find(window->slot->id);
+            engine.advance_box(slot, window->box, window->demand, [&](Piece piece) {
+                const Barrier& barrier = engine.machine.barrier(piece.barrier);
+                // What follows an acquire must chain from it. An acquire may have covered more than its own step used,
+                // and the host can't join it.
+                const bool may_follow_acquire = slot.guarded || (barrier.dst.stages & stage::host);
+                piece.earliest = may_follow_acquire ? larger(window->earliest, after_acquire) : window->earliest;
+                piece.call = window->position;
+                if (!slot.shape.traits.has(Traits::image) && !barrier.changes_owner())
+                    piece.gap = piece.box.begin - gap_begin;
+                gap_begin = piece.box.end;
+                acquires |= barrier.changes_owner();
+                engine.pieces.add(piece);
+            });
         }
-        sort(long_.begin(), long_.end(), [](const Piece* a, const Piece* b) {
-            return a->call != b->call ? a->call < b->call : a->earliest < b->earliest;
-        });
-        for (Piece* piece : long_) {
-            if (splits_.empty() || splits_.back().set_before != piece->earliest ||
-                splits_.back().wait_before != piece->call) {
-                VkEvent event = events_->take(engine);
-                if (event == VK_NULL_HANDLE) break;
-                splits_.push_back({event, piece->earliest, piece->call});
-            }
-            piece->call = positions + static_cast<std::uint32_t>(splits_.size() - 1);
-        }
-        next_sets_.resize(splits_.size());
-        for (std::size_t n = splits_.size(); n; --n) {
-            next_sets_[n - 1] = std::exchange(first_sets_[splits_[n - 1].set_before], n);
-            first_waits_[splits_[n - 1].wait_before] = n;
-        }
+        return acquires;
     }
 
     Stream& target_;
@@ -288,13 +263,10 @@ private:
     Rehearsal rehearsal_;
 
     Placement placement_;
-    List<Piece*> long_;
     BarrierList barriers_;
     List<BarrierList::Mark> marks_;
     List<Batch> batches_;
-    List<PlannedSplit> splits_;  // In order of wait.
-    // Splits, counted from 1: the first that is set or waited for at each position, and the next set at the same one.
-    List<std::size_t> first_sets_, first_waits_, next_sets_;
+    PlanSplits splits_;
 };
 
 }  // namespace sluice::detail

@@ -25,4 +25,24 @@ inline constexpr Refusal queue_lacks_stages{
     Result::wrong_queue, "the queue can't run those stages. Use a queue that can; Tracker::begin() chooses it."};
 }  // namespace refusal
 
+// For the refusals that come from the state of a range.
+constexpr Refusal reason_for(Result refusal) {
+    switch (refusal) {
+    case Result::released:
+        return {refusal,
+                "it was released. Its next use must be by the device, on the family and in the layout that release() "
+                "named."};
+    case Result::aliased:
+        return {refusal, "its memory was handed to another resource. Hand it back with alias() first."};
+    case Result::in_flight: return {refusal, "a split barrier has it. Call wait_event() first."};
+    case Result::wrong_queue:
+        return {refusal, "another queue family owns it. Do this there, or after a device use on this queue."};
+    case Result::inside_rendering:
+        return {
+            refusal,
+            "it needs a barrier, and a pass allows none but that of local read. Declare it before begin_rendering()."};
+    default: return {refusal, "a range that a step releases can have no other use in it. Flush between them."};
+    }
+}
+
 }  // namespace sluice::detail

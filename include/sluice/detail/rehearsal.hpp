@@ -33,9 +33,7 @@ public:
             std::uint64_t level = pinned ? highest : floor;
             for (auto window = first; window != last; ++window)
                 level = larger(level, meet(*window, plan.engine.ledger, target));
-            for (; first != last; ++first)
-                plan.engine.ledger.update(*first->slot, first->box,
-                                          [&](Cell& cell, RunKey, RunKey) { cell.read = larger(cell.read, level); });
+            for (; first != last; ++first) reach(*first, level, plan.engine.ledger);
             levels_[order[position]] = level;
             highest = larger(highest, level);
             if (pinned) floor = level;
@@ -72,8 +70,18 @@ private:
         }
     }
 
-    // Returns the level that the use needs.
+    static void reach(const Window& window, std::uint64_t level, Ledger& ledger) {
+        if (window.echoes) return note_echo(*window.slot, level);
+        ledger.update(*window.slot, window.box,
+                      [&](Cell& cell, RunKey, RunKey) { cell.read = larger(cell.read, level); });
+    }
+
+    // Returns the level that the use needs. A split slot's own `written` is the highest of its cells, for echoes.
     std::uint64_t meet(const Window& window, Ledger& ledger, Engine& target) {
+        Slot& slot = *window.slot;
+        if (window.echoes) return slot.cell.written;
+        spread_echoes(ledger, slot);
+
         // A use that discards must not overtake those before it, even if it could share their barrier.
         const bool keeps_its_turn = window.leads || target.machine.demand(window.demand).discard;
         std::uint64_t level = 0;
@@ -92,6 +100,7 @@ private:
             cell.state = edge.next;
             level = larger(level, cell.written);
         });
+        slot.cell.written = larger(slot.cell.written, level);
         return level;
     }
 

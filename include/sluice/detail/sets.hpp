@@ -172,7 +172,7 @@ private:
         engine_.ledger.unsettle(slot, engine_.machine);
         // A split barrier may hold it by its being settled, and then nothing can use it anyway.
         // Otherwise it must stop being settled, so that every use reaches the watcher.
-        if (!stream_.holds_settled(slot)) slot.settled = 0;
+        if (!stream_.holds.holds_settled(slot)) slot.settled = 0;
         slot.watched = slot.guarded = true;
         make_stale(member);
     }

@@ -24,7 +24,8 @@ public:
     const Open& set(Stream& stream, Events& events, VkCommandBuffer cmd) {
         Open* split = find(0);
         if (!split) split = splits_.push_back(Owned<Open>{new Open}).get();
-        split->step = stream.begin_split(split->regions, split->barriers);
+        split->step = stream.holds.begin_split(split->regions, [&] { stream.flush_in_full(split->barriers); });
+        stream.distrust_settled();
         split->id = stream.context.registry.tag() + split->step;
 
         const Batch batch = split->barriers.view();
@@ -47,9 +48,10 @@ public:
                  "it was never set here, or was waited for already. Wait once for each set_event()."},
                 {"wait for a split barrier"}));
         split->id = 0;
-        stream.end_split(split->regions, split->step);
+        stream.holds.end_split(split->regions, split->step);
+        stream.refresh();
         const Batch batch = split->barriers.view();
-        if (split->event == VK_NULL_HANDLE) return stream.record(cmd, batch);
+        if (split->event == VK_NULL_HANDLE) return stream.commands.record(cmd, batch);
         record_wait(stream.context.config, cmd, split->event, batch);
         return batch;
     }

@@ -107,6 +107,8 @@ struct Demand {
     bool on_host() const { return (scope.stages & stage::host) != 0; }
     bool writes() const { return write.stages != 0; }
     bool only_reads() const { return kind == Kind::use && !writes() && !host_writes; }
+    // Meeting it a second time changes nothing.
+    bool can_settle() const { return only_reads() && !opaque && !on_host() && !sealed && !ahead && !discard; }
     bool only_host_writes() const { return host_writes && !device_stages(); }
     bool reads_memory() const { return (device_scope().access & reading_access) != 0; }
     bool discards() const { return discard && !unnamed && layout != layout::any; }

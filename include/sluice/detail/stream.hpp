@@ -6,11 +6,12 @@
 
 #include <cstdint>
 
+#include "commands.hpp"
 #include "context.hpp"
 #include "engine.hpp"
-#include "list.hpp"
-#include "lowering.hpp"
+#include "holds.hpp"
 #include "requests.hpp"
+#include "roster.hpp"
 
 namespace sluice::detail {
 
@@ -21,35 +22,18 @@ struct Use {
     DemandId demand = 0;
 };
 
-constexpr Refusal reason_for(Result refusal) {
-    switch (refusal) {
-    case Result::released:
-        return {refusal,
-                "it was released. Its next use must be by the device, on the family and in the layout that release() "
-                "named."};
-    case Result::aliased:
-        return {refusal, "its memory was handed to another resource. Hand it back with alias() first."};
-    case Result::in_flight: return {refusal, "a split barrier has it. Call wait_event() first."};
-    case Result::wrong_queue:
-        return {refusal, "another queue family owns it. Do this there, or after a device use on this queue."};
-    case Result::inside_rendering:
-        return {
-            refusal,
-            "it needs a barrier, and a pass allows none but that of local read. Declare it before begin_rendering()."};
-    default: return {refusal, "a range that a step releases can have no other use in it. Flush between them."};
-    }
-}
-
 class Stream {
 public:
     // A local stream starts out knowing no state, and looks resources up in the registry as it meets them.
     Stream(Context& shared, bool local) : engine(shared.config), context(shared), local_(local) {
-        if (local) begin_recording();
-        refresh();
+        if (local) roster_.start_recording();
+        distrust_settled();
     }
 
     Engine engine;
     Context& context;
+    Commands commands{context};
+    Holds holds{engine};
 
     SLUICE_DETAIL_HOT Result use(RawId id, const Usage& usage) {
         Slot* slot = engine.ledger.find(id);
@@ -143,7 +127,7 @@ public:
 
     // For operations that take effect at once. Other resources may be in the open step.
     Result admit_outside_step(const Use& use, const Call& call) {
-        if (rendering_) return context.fail(refusal::in_rendering, call);
+        if (is_rendering()) return context.fail(refusal::in_rendering, call);
         const Result result = touch(*use.slot);
         if (result != Result::ok) return context.fail(reason_for(result), call);
         return engine.ledger.in_step(*use.slot) ? context.fail(refusal::open_step, call) : admit(use, call);
@@ -166,9 +150,9 @@ public:
         start_recording();
         out.clear();
         resolve(out);
-        if (context.config.serialize && !rendering_) out.serialize();
+        if (context.config.serialize && !is_rendering()) out.serialize();
         Batch batch = out.view();
-        if (!batch.empty()) batch.flags = pass_flags_;
+        if (!batch.empty()) batch.flags = holds.pass_flags();
         if (context.observer) context.observer->stepped(*this, batch);
         return batch;
     }
@@ -183,79 +167,30 @@ public:
         for_each_barrier(batch, [&](Scope src, Scope dst, bool /*changes_owner*/) { (recorded_scope |= src) |= dst; });
     }
 
-    Result check_recordable(VkCommandBuffer cmd, const char* action) const {
-        if (!context.config.cmd_pipeline_barrier2 && !context.config.cmd_pipeline_barrier)
-            return context.fail({Result::missing_function,
-                                 "Config has no cmd_pipeline_barrier2 or cmd_pipeline_barrier. Set one, or record the "
-                                 "batch that the overload without a command buffer returns."},
-                                {action});
-        return cmd ? Result::ok
-                   : context.fail({Result::invalid_argument, "the command buffer is null. Pass one that is recording."},
-                                  {action});
-    }
-
-    // The command buffer must have passed `check_recordable`.
-    SLUICE_DETAIL_HOT const Batch& record(VkCommandBuffer cmd, const Batch& batch) {
-        if (batch.empty()) return batch;
-        if (context.config.cmd_pipeline_barrier2) {
-            const VkDependencyInfo info = batch.dependency_info();
-            context.config.cmd_pipeline_barrier2(cmd, &info);
-        } else {
-            lowering_.record(context.config.cmd_pipeline_barrier, cmd, batch);
-        }
-        return batch;
-    }
-
     Batch begin_rendering(std::uint32_t view_mask) {
-        if (rendering_) return refused(context.fail(refusal::in_rendering, {"begin rendering"}));
+        if (is_rendering()) return refused(context.fail(refusal::in_rendering, {"begin rendering"}));
         start_recording();
-        list_declared(attachments_, access::attachment_writes);
-        const Batch batch = flush();
-        hold(attachments_, Demand::Kind::attach);
-        rendering_ = true;
-        // VUID-vkCmdPipelineBarrier2-dependencyFlags-07891 and -None-07893
-        pass_flags_ = VK_DEPENDENCY_BY_REGION_BIT;
-        if (view_mask & (view_mask - 1)) pass_flags_ |= VK_DEPENDENCY_VIEW_LOCAL_BIT;
+        Batch batch;
+        holds.begin_pass(view_mask, [&] { batch = flush(); });
         refresh();
         return batch;
     }
 
     Result end_rendering() {
-        if (!rendering_)
-            return context.fail({Result::wrong_order, "rendering hasn't begun. Call begin_rendering() first."},
-                                {"end rendering"});
-        if (step_open_) return context.fail(refusal::open_step, {"end rendering"});
-        hold(attachments_, Demand::Kind::let_go);
-        rendering_ = false;
-        pass_flags_ = 0;
+        const Call call{"end rendering"};
+        if (!is_rendering())
+            return context.fail({Result::wrong_order, "rendering hasn't begun. Call begin_rendering() first."}, call);
+        if (step_open_) return context.fail(refusal::open_step, call);
+        holds.end_pass();
         refresh();
         return Result::ok;
     }
 
-    // Ends the step of a split barrier, and holds all that it declared until `end_split`. Returns the step.
-    std::uint64_t begin_split(List<Region>& regions, BarrierList& out) {
-        split_steps_.push_back(engine.ledger.step());
-        list_declared(regions, 0);
-        flush_in_full(out);
-        hold(regions, Demand::Kind::hold);
-        distrust_settled();
-        return split_steps_.back();
-    }
-
-    void end_split(const List<Region>& regions, std::uint64_t step) {
-        hold(regions, Demand::Kind::let_go);
-        for (std::uint64_t& other : split_steps_)
-            if (other == step) other = split_steps_.back();
-        split_steps_.pop_back();
-        refresh();
-    }
-
     // Why a call that needs the stream between steps can't have it.
     Refusal unfinished() const {
-        return rendering_ ? refusal::in_rendering : step_open_ ? refusal::open_step : Refusal{};
+        return is_rendering() ? refusal::in_rendering : step_open_ ? refusal::open_step : Refusal{};
     }
-    bool has_splits() const { return !split_steps_.empty(); }
-    bool is_rendering() const { return rendering_; }
+    bool is_rendering() const { return holds.in_pass(); }
     bool is_careful() const { return careful_; }
     bool is_local() const { return local_; }
 
@@ -285,29 +220,16 @@ public:
         return true;
     }
 
-    // A split barrier holds the settled resources of its step by that step alone.
-    bool holds_settled(const Slot& slot) const {
-        for (const std::uint64_t step : split_steps_)
-            if (slot.settled && slot.step == step) return true;
-        return false;
-    }
-
     // Comes before any look at a slot's state.
     Result touch(Slot& slot) {
-        if (holds_settled(slot)) return Result::in_flight;
+        if (holds.holds_settled(slot)) return Result::in_flight;
         if (slot.watched) engine.watcher->touching(slot);
         return Result::ok;
     }
 
-    Slot* slot_of(RawId id) {
-        Slot* slot = engine.ledger.find(id);
-        return (slot && !is_asleep(*slot)) || !local_ ? slot : meet(id);
-    }
-
-    // The resources that a local stream has met.
-    const List<Slot*>& met() const { return met_; }
-    // One of them that is known to have been removed since, or 0.
-    RawId lost() const { return lost_; }
+    Slot* slot_of(RawId id) { return local_ ? roster_.meet(id) : engine.ledger.find(id); }
+    const List<Slot*>& met() const { return roster_.met(); }
+    RawId lost() const { return roster_.lost(); }
 
     // A local stream's next use or flush will start it afresh.
     void end_recording() {
@@ -324,16 +246,12 @@ public:
 
     void restart() {
         engine.ledger.drain([](Slot&, const Box&, DemandId) {});
-        for (Slot* slot : met_)
-            if (slot->runs) engine.ledger.fill(*slot, {});
-        met_.clear();
-        begin_recording();
-        lost_ = 0;
+        roster_.start_recording();
+        holds.abandon_pass();
         ++restarts_;
-        recorded_ = rendering_ = step_open_ = false;
-        pass_flags_ = 0;
+        recorded_ = step_open_ = false;
         recorded_scope = {};
-        refresh();
+        distrust_settled();
         if (context.observer) context.observer->restarted(*this);
     }
 
@@ -343,7 +261,7 @@ public:
 
     // Call it when the observer changes.
     void refresh() {
-        careful_ = rendering_ || recorded_ || has_splits() || context.observer;
+        careful_ = is_rendering() || recorded_ || holds.has_splits() || context.observer;
         fast_since_ = recorded_ || context.observer ? ~std::uint64_t{0} : trusted_since_;
     }
 
@@ -356,7 +274,7 @@ public:
 private:
     SLUICE_DETAIL_HOT bool try_whole(Slot& slot, const Usage& usage) {
         if (engine.machine.demand(slot.settled).origin.are(usage) &&
-            (try_settled(slot, slot.settled) || wake_settled(slot)))
+            (try_settled(slot, slot.settled) || (!careful_ && roster_.wake_settled(slot, engine.machine))))
             return step_open_ = true;
         const Requests::Known* known = requests_.find(usage, slot.shape.traits);
         if (!known || !needs_no_care(slot, *known)) return false;
@@ -376,7 +294,7 @@ private:
     }
 
     SLUICE_DETAIL_HOT bool needs_no_care(Slot& slot, Requests::Known known) {
-        return !known.rare && !slot.guarded && !careful_ && (!is_asleep(slot) || wake(slot));
+        return !known.rare && !slot.guarded && !careful_ && (!roster_.is_asleep(slot) || roster_.wake(slot));
     }
 
     SLUICE_DETAIL_APART bool try_declare(Slot& slot, Box box, DemandId demand) {
@@ -389,7 +307,7 @@ private:
     }
 
     void unsettle(Slot& slot) {
-        if (local_ && slot.settled && slot.cell.written == engine.ledger.step()) slot.cell = {Machine::untouched};
+        roster_.unsettle(slot);
         engine.ledger.unsettle(slot, engine.machine);
     }
 
@@ -402,43 +320,6 @@ private:
         declare(use);
         report(use, usage);
         return Result::ok;
-    }
-
-    void begin_recording() {
-        met_since_ = trusted_since_ = engine.ledger.step();
-        engine.ledger.end_step();
-    }
-
-    // A local stream keeps the slots of earlier recordings, so that it needn't look their resources up again.
-    bool is_asleep(const Slot& slot) const { return slot.step < met_since_; }
-
-    SLUICE_DETAIL_HOT bool wake(Slot& slot) {
-        if (!context.registry.holds(slot.id)) return false;
-        slot.step = met_since_;
-        slot.settled = 0;
-        slot.cell = {Machine::untouched};
-        met_.push_back(&slot);
-        return true;
-    }
-
-    // If the last recording did nothing but this same read, the slot is already as the flush would leave it. `written`
-    // keeps the step, in case another use joins it.
-    SLUICE_DETAIL_HOT bool wake_settled(Slot& slot) {
-        if (!is_asleep(slot) || careful_ || engine.machine.state(slot.cell.state).entry != slot.settled ||
-            !context.registry.holds(slot.id))
-            return false;
-        slot.step = slot.cell.written = engine.ledger.step();
-        met_.push_back(&slot);
-        return true;
-    }
-
-    Slot* meet(RawId id) {
-        Description description;
-        if (!context.registry.read(id, description)) return nullptr;
-        // The slot's earlier resource was removed while this recording used it. The commit must still find that out.
-        if (const Slot& place = engine.ledger.place_of(id); !is_asleep(place)) lost_ = place.id;
-        Slot& slot = engine.ledger.open(id, description.shape, 0);
-        return wake(slot) ? &slot : nullptr;
     }
 
     Use spill_of(const Use& use) const {
@@ -457,20 +338,12 @@ private:
             }
             const Edge edge = engine.preview(*use.slot, cell, merged);
             refusal = edge.refusal;
-            if (refusal == Result::ok && rendering_ && edge.barrier && !is_local_read(cell.state, edge.barrier))
+            if (refusal == Result::ok && is_rendering() && edge.barrier &&
+                !holds.is_local_read(cell.state, edge.barrier))
                 refusal = Result::inside_rendering;
             return refusal == Result::ok;
         });
         return refusal;
-    }
-
-    // The one barrier that a pass can hold: between its own framebuffer accesses to one of its attachments.
-    bool is_local_read(StateId from, BarrierId id) const {
-        const Barrier& barrier = engine.machine.barrier(id);
-        constexpr Scope allowed{stage::framebuffer, access::attachment | access::input};
-        return engine.machine.state(from).hold == State::Hold::attached && !barrier.changes_resource() &&
-               (barrier.new_layout == layout::local_read || barrier.new_layout == VK_IMAGE_LAYOUT_GENERAL) &&
-               allowed.contains(barrier.src) && allowed.contains(barrier.dst);
     }
 
     SLUICE_DETAIL_COLD Result fail_conflict(DemandId obstacle, DemandId demand, const Call& call) const {
@@ -482,45 +355,17 @@ private:
             call, "the step already uses it in " + layout_text(earlier.layout));
     }
 
-    // Lists the ranges of the step that have one of `accesses`, or all of them if that is 0.
-    void list_declared(List<Region>& regions, Access accesses) const {
-        regions.clear();
-        engine.ledger.for_each_declared([&](Slot& slot, const Box& box) {
-            Ledger::for_each(slot, box, [&](const Cell& cell, RunKey begin, RunKey end) {
-                if (accesses && !(engine.machine.demand(cell.pending).scope.access & accesses)) return;
-                for_each_box(slot, begin, end, [&](const Box& part) { regions.push_back({&slot, slot.id, part}); });
-            });
-        });
-    }
-
-    void hold(const List<Region>& regions, Demand::Kind kind) {
-        const DemandId demand = engine.operation(kind);
-        for (const Region& region : regions) {
-            if (!region.exists()) continue;
-            engine.ledger.unsettle(*region.slot, engine.machine);
-            engine.apply(*region.slot, region.box, demand);
-            if (region.slot->watched) engine.watcher->changed(*region.slot);
-        }
-    }
-
     Requests requests_;
     std::uint64_t fast_since_ = 0;  // The first step whose settled demands the fast path may rely on.
-    std::uint64_t met_since_ = 0;   // The first step of a local stream's recording.
     bool careful_ = false;          // Every use that isn't settled takes the full path.
     bool step_open_ = false;
+    Roster roster_{engine.ledger, context.registry};
     BarrierList barriers_;
 
     bool local_;
     bool recorded_ = false;
-    bool rendering_ = false;
-    VkDependencyFlags pass_flags_ = 0;
     std::uint64_t trusted_since_ = 0;
     std::uint32_t restarts_ = 0;
-    RawId lost_ = 0;
-    List<Slot*> met_;
-    List<Region> attachments_;
-    List<std::uint64_t> split_steps_;
-    Lowering lowering_;
 };
 
 }  // namespace sluice::detail

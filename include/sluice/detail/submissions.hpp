@@ -1,4 +1,4 @@
-// A tracker's queues: choosing one, ending its submission, moving ownership, and what the host must wait for.
+// A tracker's queues: choosing one, ending its submission, and moving ownership.
 #pragma once
 
 #include <vulkan/vulkan_core.h>
@@ -37,7 +37,7 @@ public:
         }
         const QueueIndex queue = timelines().add(info);
         engine_.machine.set_family(queue, info.family);
-        return queue_at(queue);
+        return context_.queue_at(queue);
     }
 
     Result begin(Queue queue) {
@@ -55,7 +55,9 @@ public:
         return Result::ok;
     }
 
-    Ticket ticket() const { return engine_.timelines ? Ticket{queue_at(engine_.queue), engine_.now()} : Ticket{}; }
+    Ticket ticket() const {
+        return engine_.timelines ? Ticket{context_.queue_at(engine_.queue), engine_.now()} : Ticket{};
+    }
 
     Submission submit(VkSemaphore also_signal) {
         Submission submission;
@@ -163,46 +165,11 @@ public:
         return semaphore_info(semaphore, 0, stages);
     }
 
-    HostWait host_wait(RawId id, const Usage& usage, const Part& part) {
-        const Call call{"wait on the host for", &id, &usage, part};
-        Slot* slot = engine_.ledger.find(id);
-        Selection selection;
-        Refusal refusal = select(context_.registry, id, part, selection);
-        if (!refusal && (usage.stages() != stage::host || !usage.access() || (usage.access() & ~access::host)))
-            refusal = {Result::invalid_usage,
-                       "that isn't the host's usage. Pass usage::host_read or usage::host_write."};
-        if (!refusal && !engine_.timelines) refusal = refusal::no_queue;
-        if (refusal) return {.result = context_.fail(refusal, call)};
-        if (selection.box.begin == selection.box.end) return {};
-        if (context_.observer) context_.observer->host_waited(id, selection.box, usage);
-
-        stream_.touch(*slot);
-        engine_.ledger.unsettle(*slot, engine_.machine);
-        std::array<std::uint64_t, limits::queues> latest{};
-        const auto wait_for = [&](QueueIndex queue, std::uint64_t value) {
-            latest[queue] = larger(latest[queue], timelines().settle(queue, value));
-        };
-        HostWait wait;
-        Ledger::for_each(*slot, selection.box, [&](const Cell& stored, RunKey, RunKey) {
-            const Cell cell = engine_.current(*slot, stored);
-            const State& state = engine_.machine.state(cell.state);
-            wait.needs_barrier |= state.dirty;
-            if (cell.pending) wait_for(engine_.queue, engine_.now());
-            if (state.write.stages) wait_for(state.writer, cell.written);
-            Timelines::for_each_queue(state.readers, [&](QueueIndex queue) {
-                if ((usage.access() & access::host_write) || queue == state.host_mover)
-                    wait_for(queue, timelines().read_value(*slot, cell, state, queue));
-            });
-        });
-        return listing(latest, wait);
-    }
-
 private:
     Timelines& timelines() const { return *engine_.timelines; }
-    Queue queue_at(QueueIndex index) const { return Ids::make<Queue>(context_.registry.tag() + index); }
 
     Refusal unfinished() const {
-        return stream_.has_splits()
+        return stream_.holds.has_splits()
                    ? Refusal{Result::wrong_order, "a split barrier is set and not waited for. Call wait_event() first."}
                    : stream_.unfinished();
     }
@@ -246,7 +213,7 @@ private:
     void close(QueueIndex queue, const List<VkSemaphoreSubmitInfo>& also_wait, VkSemaphore also_signal,
                Semaphores& out) {
         const std::size_t first_wait = semaphores_.size();
-        out.ticket = {queue_at(queue), timelines().close(queue, semaphores_)};
+        out.ticket = {context_.queue_at(queue), timelines().close(queue, semaphores_)};
         semaphores_.append(also_wait);
         const std::size_t first_signal = semaphores_.size();
         if (VkSemaphore timeline = timelines().info(queue).timeline; timeline != VK_NULL_HANDLE)
@@ -279,20 +246,6 @@ private:
         late.clear();
     }
 
-    HostWait listing(const std::array<std::uint64_t, limits::queues>& latest, HostWait wait) {
-        std::size_t count = 0;
-        for (QueueIndex queue = 0; queue < timelines().count(); ++queue) {
-            if (!latest[queue]) continue;
-            host_tickets_[count] = {queue_at(queue), latest[queue]};
-            host_semaphores_[count] = timelines().info(queue).timeline;
-            host_values_[count++] = latest[queue];
-        }
-        wait.tickets = {host_tickets_.data(), count};
-        wait.semaphores = {host_semaphores_.data(), count};
-        wait.values = {host_values_.data(), count};
-        return wait;
-    }
-
     Stream& stream_;
     Engine& engine_;
     Context& context_;
@@ -301,10 +254,6 @@ private:
     List<VkSemaphoreSubmitInfo> semaphores_;
     List<Release> releases_;
     BarrierList release_barriers_;
-
-    std::array<Ticket, limits::queues> host_tickets_{};
-    std::array<VkSemaphore, limits::queues> host_semaphores_{};
-    std::array<std::uint64_t, limits::queues> host_values_{};
 };
 
 }  // namespace sluice::detail

@@ -170,7 +170,7 @@ private:
     Outline outline_;
     std::vector<Attached> attached_;
     // Never folded, since a global barrier doesn't say which attachment it is for.
-    BarrierList all_{Config{}};
+    BarrierList all_;
     std::vector<VkImageMemoryBarrier2> images_;
 };
 

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include "context.hpp"
+#include "lowering.hpp"
+
+namespace sluice::detail {
+
+// Records batches into command buffers, through whichever function the tracker was given.
+class Commands {
+public:
+    explicit Commands(const Context& context) : context_(context) {}
+
+    Result check(VkCommandBuffer cmd, const char* action) const {
+        if (!context_.config.cmd_pipeline_barrier2 && !context_.config.cmd_pipeline_barrier)
+            return context_.fail({Result::missing_function,
+                                  "Config has no cmd_pipeline_barrier2 or cmd_pipeline_barrier. Set one, or record the "
+                                  "batch that the overload without a command buffer returns."},
+                                 {action});
+        return cmd ? Result::ok
+                   : context_.fail(
+                         {Result::invalid_argument, "the command buffer is null. Pass one that is recording."},
+                         {action});
+    }
+
+    // The command buffer must have passed `check`.
+    SLUICE_DETAIL_HOT const Batch& record(VkCommandBuffer cmd, const Batch& batch) {
+        if (batch.empty()) return batch;
+        if (context_.config.cmd_pipeline_barrier2) {
+            const VkDependencyInfo info = batch.dependency_info();
+            context_.config.cmd_pipeline_barrier2(cmd, &info);
+        } else {
+            lowering_.record(context_.config.cmd_pipeline_barrier, cmd, batch);
+        }
+        return batch;
+    }
+
+private:
+    const Context& context_;
+    Lowering lowering_;
+};
+
+}  // namespace sluice::detail
