@@ -103,6 +103,16 @@ TEST_CASE("without synchronization2, a batch becomes one call with the older bit
     scene.tracker.use(scene.image, usage::present);
     flush();
     CHECK(call.dst == VK_PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT);
+
+    // HOST can't be in the call of an ownership transfer.
+    scene.add_queue(0);
+    scene.tracker.release(scene.image, sluice::external_queue, usage::copy_src);
+    scene.tracker.use(scene.buffer, usage::host_read);
+    flush();
+    CHECK(call.count == 5);
+    CHECK(call.dst == VK_PIPELINE_STAGE_HOST_BIT);
+    CHECK(call.images.empty());
+
     CHECK(scene.refusal(scene.tracker.use(
               scene.image, fragments_sample.in_layout(VK_IMAGE_LAYOUT_READ_ONLY_OPTIMAL))) == Result::invalid_usage);
 }

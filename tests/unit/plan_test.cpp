@@ -191,4 +191,18 @@ TEST_CASE_METHOD(Scene, "a plan splits a barrier whose gap is long enough, if it
     }
 }
 
+TEST_CASE_METHOD(Scene, "many draws from one buffer of many slices stay between its writes, and don't multiply") {
+    constexpr uint32_t count = 20'000;  // Slices times draws wouldn't fit into memory.
+    const sluice::Buffer pool = add(buffer_info(count * 16));
+    sluice::Plan plan{tracker, {.reorder = GENERATE(false, true)}};
+    for (uint32_t slice = 0; slice < count; ++slice) plan_step(plan, pool, usage::copy_dst, ByteRange{slice * 16, 8});
+    for (uint32_t draw = 0; draw < count; ++draw) plan_step(plan, pool, usage::vertex_buffer);
+    plan_step(plan, pool, usage::copy_dst, ByteRange{16, 8});
+    const auto batches = plan.commit();
+    CHECK(calls_in(batches) == 2);
+    CHECK_THAT(batches[count], Only(from(COPY, TRANSFER_WRITE).to(ATTRIBUTES, ATTRIBUTE_READ)));
+    CHECK_THAT(batches[2 * count], Only(from(ATTRIBUTES).to(COPY).bytes(16, 8)));
+    CHECK(std::is_sorted(plan.order().begin(), plan.order().end()));
+}
+
 }  // namespace expect

@@ -139,6 +139,7 @@ TEST_CASE("threads record, and one commits, while another adds and removes resou
     std::atomic<int> messages = 0;
     sluice::Tracker tracker{{.on_error = [&](Result, std::string_view) { ++messages; }}};
     const sluice::Buffer shared = tracker.add_buffer(handle<VkBuffer>(1), buffer_info(), "shared");
+    tracker.add_queue({});
     std::atomic<sluice::Buffer> fleeting{sluice::Buffer{}};
     std::atomic<bool> done = false;
 
@@ -169,6 +170,7 @@ TEST_CASE("threads record, and one commits, while another adds and removes resou
             CHECK_THAT(recorder.commit(),
                        first ? NoBarrier() : Only(from(COMPUTE, STORAGE_WRITE).to(COMPUTE, STORAGE_READ)));
         }
+        tracker.submit();
     }
     done = true;
     churn.join();
