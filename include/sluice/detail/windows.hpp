@@ -88,6 +88,7 @@ private:
                     reversed_.push_back({item.slot, item.box, item.demand, position, 0, false, true});
                     continue;
                 }
+                const std::size_t first = reversed_.size();
                 ledger.update(*item.slot, item.box, [&](Cell& cell, RunKey begin, RunKey end) {
                     const DemandId ahead = shares(machine, item.demand, cell.state) ? cell.state : 0;
                     cell.state = machine.merged(ahead, item.demand);
@@ -96,6 +97,8 @@ private:
                         reversed_.push_back({item.slot, box, demand, position});
                     });
                 });
+                for (std::size_t low = first, high = reversed_.size(); low + 1 < high;)
+                    std::swap(reversed_[low++], reversed_[--high]);
             }
         }
     }
