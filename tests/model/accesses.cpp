@@ -167,7 +167,7 @@ void Machine::perform(Memory& memory, std::size_t cell, const std::vector<Touch>
     }
     operations.insert(operations.end(), added.begin(), added.end());
     // Aspects that share their barriers share the waiver that a read brings, too.
-    if (reads && !supersedes && memory.resource.has_depth_and_stencil() && !device_.separate_depth_stencil_layouts) {
+    if (reads && !supersedes && device_.joins_aspects(memory.resource)) {
         for (Operation& earlier : memory.cells[memory.resource.other_aspect(cell)].operations) {
             earlier.read_since = earlier.read_since || earlier.command != command_;
         }
@@ -184,6 +184,12 @@ void Machine::run(const Outside& outside) {
         state.owner = external || memory.resource.concurrent ? outside.owner : family_of(outside.queue);
         if (!external) {
             perform(memory, cell, {{&outside.access, true}}, outside.queue);
+        }
+    }
+    const Access dragged = attachment_writes(outside.access, flags_of(outside.queue));
+    if (dragged.accesses != 0 && memory.resource.has_depth_and_stencil() && !device_.separate_depth_stencil_access) {
+        for (const std::size_t cell : memory.resource.cells(outside.access.range)) {
+            perform(memory, memory.resource.other_aspect(cell), {{&dragged, false}}, outside.queue);
         }
     }
 }

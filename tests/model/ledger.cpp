@@ -25,7 +25,7 @@ Uses Ledger::uses_of(const std::vector<Access>& accesses) const {
             use.needs_contents = use.needs_contents || !access.discard;
         }
         VkImageAspectFlags& aspects = access.range.image.aspectMask;
-        if (used.has_depth_and_stencil() && !device_.separate_depth_stencil_layouts && aspects != 0 &&
+        if (device_.joins_aspects(used) && aspects != 0 && aspects != VK_IMAGE_ASPECT_COLOR_BIT &&
             aspects != used.aspects) {
             aspects = used.aspects;
             access.discard = false;
@@ -41,19 +41,21 @@ Uses Ledger::uses_of(const std::vector<Access>& accesses) const {
             use.unordered = use.unordered && access.unordered;
         }
     }
-    // An attachment write to one aspect may rewrite the other, in whatever layout that has.
+    // An attachment write to one aspect may rewrite the other, in whatever layout that has, and is not unordered there.
     for (const Access& access : accesses) {
         const Resource& used = resource(access.handle);
         if (!used.has_depth_and_stencil() || device_.separate_depth_stencil_access ||
             attachment_writes(access, every_queue_flag).accesses == 0) {
             continue;
         }
+        const VkImageAspectFlags aspects = access.range.image.aspectMask;
+        const bool names_both = aspects == 0 || aspects == used.aspects || device_.joins_aspects(used);
         for (const std::size_t cell : used.cells(access.range)) {
             const CellId other{access.handle, used.other_aspect(cell)};
             Use& use = uses.try_emplace(other, Use{.layout = layout(other)}).first->second;
             use.stages |= access.stages;
             use.accesses |= access.accesses;
-            use.unordered = use.unordered && access.unordered;
+            use.unordered = use.unordered && access.unordered && names_both;
         }
     }
     return uses;
@@ -74,7 +76,7 @@ bool Ledger::grants(const std::vector<Masks>& granted, Masks use) {
     return true;
 }
 
-Ledger::Masks Ledger::write_source(const History& history) {
+Masks Ledger::write_source(const History& history) {
     return history.readers != 0 ? Masks{history.readers | history.own_readers, 0} : history.write;
 }
 
@@ -152,9 +154,6 @@ void Ledger::note(const Command& command) {
         }
     } else if (const auto* outside = std::get_if<Outside>(&command)) {
         for (const auto& [cell, use] : uses_of({outside->access})) {
-            if (!use.named && device_.separate_depth_stencil_layouts) {
-                continue;
-            }
             History& history = entries_.at(cell.first).cells.at(cell.second);
             const bool same_layout = history.layout == use.layout;
             advance(history, use);

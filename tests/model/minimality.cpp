@@ -130,8 +130,7 @@ Trace with_merged_uses(Trace trace) {
         const Command original = command;
         if (auto* step = std::get_if<Step>(&command)) {
             for (Access& access : step->accesses) {
-                const bool joined = ledger.resource(access.handle).has_depth_and_stencil() &&
-                                    !trace.device.separate_depth_stencil_layouts;
+                const bool joined = trace.device.joins_aspects(ledger.resource(access.handle));
                 access.range.image.aspectMask = joined ? 0 : access.range.image.aspectMask;
             }
             for (const auto& [cell, use] : ledger.uses_of(step->accesses)) {
@@ -297,8 +296,11 @@ Findings check_barriers_needed(const Trace& trace) {
         auto* call = std::get_if<Call>(&without.commands[i]);
         for (std::size_t entry = 0; call != nullptr && entry < call->barriers.size(); ++entry) {
             const Barrier barrier = call->barriers[entry];
-            // Whether these are needed is a matter of state, and a release may lawfully never be acquired.
-            if (barrier.transitions() || barrier.transfers()) {
+            // Whether these are needed is a matter of state, and a release may lawfully never be acquired. And a global
+            // barrier may happen to do the work of one that must stand on its own.
+            const bool beside_global =
+                std::ranges::find(call->barriers, Handle{0}, &Barrier::handle) != call->barriers.end();
+            if (barrier.transitions() || barrier.transfers() || beside_global) {
                 continue;
             }
             const auto place = call->barriers.erase(call->barriers.begin() + static_cast<std::ptrdiff_t>(entry));

@@ -27,13 +27,14 @@ bool operator==(const Range& a, const Range& b);
 /// A resource comes to life. It consists of cells: its bytes, or its subresources.
 struct Resource {
     Handle handle = 0;
-    VkDeviceSize bytes = 0;          ///< Zero for an image.
-    VkImageAspectFlags aspects = 0;  ///< COLOR for a multi-planar image, unless it is disjoint.
+    VkDeviceSize bytes = 0;  ///< Zero for an image.
+    VkImageAspectFlags aspects = 0;
     std::uint32_t mips = 1;
     std::uint32_t layers = 1;
     VkImageUsageFlags usage = ~0U;
     VkImageLayout layout = VK_IMAGE_LAYOUT_UNDEFINED;
     bool concurrent = false;
+    bool joined_planes = false;  ///< Two planes, in an image that is not disjoint.
 
     [[nodiscard]] bool is_image() const { return bytes == 0; }
     [[nodiscard]] bool has_depth_and_stencil() const {
@@ -41,7 +42,7 @@ struct Resource {
     }
     [[nodiscard]] std::size_t cell_count() const;
     [[nodiscard]] VkImageAspectFlags aspect_of(std::size_t cell) const;
-    /// The stencil cell of a depth cell, and the reverse.
+    /// In an image with two aspects, the same mip and layer of the other one.
     [[nodiscard]] std::size_t other_aspect(std::size_t cell) const { return (cell + cell_count() / 2) % cell_count(); }
     [[nodiscard]] bool holds(const Range& range) const;
     /// Ascending. The range must lie in the resource.
@@ -196,6 +197,11 @@ struct Device {
     bool separate_depth_stencil_layouts = false;
     bool separate_depth_stencil_access = false;  ///< An attachment write to one aspect leaves the other alone.
     bool round_trips_count = true;  ///< As in Vulkan, waits that lead back to a queue order its own earlier work.
+
+    /// Whether a barrier must cover both aspects of the image.
+    [[nodiscard]] bool joins_aspects(const Resource& image) const {
+        return image.joined_planes || (image.has_depth_and_stencil() && !separate_depth_stencil_layouts);
+    }
 };
 
 struct Trace {

@@ -28,6 +28,9 @@ std::string_view broken_image_rule(const Barrier& barrier, const Resource& image
     if (image.has_depth_and_stencil() && aspects != image.aspects && !device.separate_depth_stencil_layouts) {
         return "depth and stencil must be named together (03320)";
     }
+    if (image.joined_planes && aspects != VK_IMAGE_ASPECT_COLOR_BIT) {
+        return "the planes must be named as COLOR, unless the image is disjoint (09242)";
+    }
     if (!suits_aspects(barrier.old_layout, aspects) || !suits_aspects(barrier.new_layout, aspects)) {
         return "the layout is for the other aspect (08702, 08703)";
     }

@@ -136,10 +136,10 @@ Subject add_subject(sluice::Tracker& tracker, model::Handle handle, unsigned opt
     const Shape& shape = subject.swapchain ? image_shapes[0]
                          : two_aspects     ? image_shapes[dice.below(2) + 1]
                                            : dice.among(image_shapes);
-    subject.joined_planes = shape.aspects == two_planes ? two_planes : 0;
+    subject.model.joined_planes = shape.aspects == two_planes;
     subject.plain = shape.type == VK_IMAGE_TYPE_2D && (shape.aspects & two_planes) == 0;
     subject.linear = shape.tiling == VK_IMAGE_TILING_LINEAR;
-    subject.model.aspects = subject.joined_planes != 0 ? color_aspect : shape.aspects;
+    subject.model.aspects = shape.aspects;
     subject.model.mips = shape.mips;
     subject.model.layers = shape.layers;
     subject.model.layout = subject.linear ? VK_IMAGE_LAYOUT_PREINITIALIZED : VK_IMAGE_LAYOUT_UNDEFINED;
@@ -210,7 +210,7 @@ model::Range choose_range(const Subject& subject, Dice& dice) {
         choose_span(range.offset, range.size, resource.bytes, dice);
         return range;
     }
-    const VkImageAspectFlags aspects = subject.joined_planes != 0 ? subject.joined_planes : resource.aspects;
+    const VkImageAspectFlags aspects = resource.aspects;
     const VkImageAspectFlags some = aspects & dice.below(128);
     range.image.aspectMask = some != 0 ? some : (aspects & two_planes) != 0 ? color_aspect : aspects;
     choose_span(range.image.baseMipLevel, range.image.levelCount, resource.mips, dice);
@@ -228,11 +228,6 @@ model::Access access_of(const Subject& subject, Usage usage, model::Range range,
         access.layout = VK_IMAGE_LAYOUT_UNDEFINED;
     } else if ((options & option::unified_layouts) != 0 && access.layout != VK_IMAGE_LAYOUT_PRESENT_SRC_KHR) {
         access.layout = VK_IMAGE_LAYOUT_GENERAL;
-    }
-    // The planes are one cell, whose contents go only if those of every plane may.
-    if (VkImageAspectFlags& aspects = access.range.image.aspectMask; (aspects & subject.joined_planes) != 0) {
-        access.discard = access.discard && aspects == subject.joined_planes;
-        aspects = color_aspect;
     }
     return access;
 }

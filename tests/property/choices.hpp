@@ -15,8 +15,8 @@ struct Subject {
     static constexpr std::uint32_t extent = 16;
 
     model::Resource model;
-    VkImageAspectFlags joined_planes = 0;  ///< Those of a multi-planar image that is not disjoint.
-    bool plain = false;                    ///< A 2D image with one plane, fit for an attachment.
+
+    bool plain = false;  ///< A 2D image with one plane, fit for an attachment.
     bool linear = false;
     bool swapchain = false;
     sluice::Image image{};

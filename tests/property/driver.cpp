@@ -35,7 +35,7 @@ Driver::Driver(unsigned options, bool log_calls)
     if (has(option::serialize | option::lower)) {
         promises_ = {false, false, false, false, false};
     }
-    promises_.barriers_needed = promises_.barriers_needed && !has(option::fold);
+
     promises_.table = promises_.table && !has(option::several_queues);
     promises_.masks = promises_.table && !has(option::swapchains);
     ledger_knows_all_ = !has(option::serialize | option::several_queues);
@@ -241,8 +241,11 @@ void Driver::end_step() {
 Driver::Commands Driver::recorded_batch(const sluice::Batch& batch, const char* call) {
     rig_.accepted(batch.result, Expect::accepted, call);
     Commands recorded = rig_.take_recorded();
-    const Commands expected(batch.empty() ? 0 : 1, model::Call{model::barriers_of(batch.dependency_info())});
-    rig_.require(has(option::lower) ? recorded.size() == expected.size() : recorded == expected,
+    const model::Call all{model::barriers_of(batch.dependency_info())};
+    const Commands expected(batch.empty() ? 0 : 1, all);
+    // A lowered call that names HOST can carry no ownership transfer (09633).
+    const bool in_two = recorded.size() == 2 && std::ranges::any_of(all.barriers, &model::Barrier::transfers);
+    rig_.require(has(option::lower) ? recorded.size() == expected.size() || in_two : recorded == expected,
                  "the recorded commands are not the batch");
     return recorded;
 }
@@ -271,7 +274,7 @@ void Driver::assume(Dice& dice) {
     }
     // Outside work is told as it was, whatever layouts sluice itself would have used.
     access.layout = subject->model.is_image() ? usage.layout() : VK_IMAGE_LAYOUT_UNDEFINED;
-    if ((subject->model.aspects & VK_IMAGE_ASPECT_DEPTH_BIT) != 0 && !has(option::separate_layouts)) {
+    if (trace_.device.joins_aspects(subject->model)) {
         access.range.image.aspectMask = 0;
     }
     end_step();

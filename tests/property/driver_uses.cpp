@@ -9,8 +9,7 @@ namespace property {
 bool Driver::clashes(const Accesses& pending, const model::Access& access) const {
     const model::Resource& resource = ledger_.resource(access.handle);
     const auto cells = [&](model::Range range) {
-        const bool joined = (resource.aspects & VK_IMAGE_ASPECT_DEPTH_BIT) != 0 && !has(option::separate_layouts);
-        range.image.aspectMask = joined ? 0 : range.image.aspectMask;
+        range.image.aspectMask = trace_.device.joins_aspects(resource) ? 0 : range.image.aspectMask;
         return resource.cells(range);
     };
     return std::ranges::any_of(pending, [&](const model::Access& other) {

@@ -107,6 +107,8 @@ Stream stream_from_bytes(std::span<const std::uint8_t> bytes) {
         const Verb common = verb % 3 == 0 ? Verb::end_step : Verb::use;
         Action& action = stream.actions.emplace_back();
         action.verb = verb < static_cast<unsigned>(Verb::count) ? static_cast<Verb>(verb) : common;
+        // Without resources, nothing else has any effect.
+        action.verb = stream.actions.size() <= 2 ? Verb::create : action.verb;
         std::ranges::copy(bytes.subspan(1, action.bytes.size()), action.bytes.begin());
     }
     return stream;
