@@ -1,4 +1,5 @@
 // Deliberately wrong code. A layer that stays silent here proves nothing in the other tests.
+#include "common/sample.hpp"
 #include "device/stream.hpp"
 
 namespace device_test {
@@ -133,6 +134,29 @@ TEST_CASE("the layer reports a write between an event's set and its wait", "[can
         c.tracker.wait_event(c.cmd, split);
         copy(c.a, c.b).record(c.cmd);
     });
+}
+
+TEST_CASE("a sample fails if the layer reports anything", "[canary]") {
+    bool validated = false;
+    with_device([&](Rig&) { validated = true; });
+    if (!validated) return;
+
+    const auto status_of = [](bool with_barriers) {
+        const char* const name = "canary";
+        return sample::run(1, &name, {}, [&](sample::Validation& validation) {
+            validation.print = false;
+            const sample::Device device{validation};
+            Canary c{device};
+            fill(c.a, 1).run(c.tracker, c.cmd);
+            if (with_barriers) {
+                copy(c.a, c.b).run(c.tracker, c.cmd);
+            } else {
+                copy(c.a, c.b).record(c.cmd);
+            }
+        });
+    };
+    CHECK(status_of(true) == 0);
+    CHECK(status_of(false) == 1);
 }
 
 }  // namespace device_test

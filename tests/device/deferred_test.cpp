@@ -125,11 +125,11 @@ std::string unnoticed(Rig& rig, Damage damage) {
 }  // namespace
 
 TEST_CASE("the layer objects when any one barrier of the deferred sample is dropped", "[deferred]") {
-    with_device([](Rig& rig) { CHECK(unnoticed(rig, Damage::drop) == ""); });
+    with_device([](Rig& rig) { CHECK_THAT(unnoticed(rig, Damage::drop), is_empty()); });
 }
 
 TEST_CASE("the layer objects when any one image barrier of the deferred sample waits for nothing", "[deferred]") {
-    with_device([](Rig& rig) { CHECK(unnoticed(rig, Damage::clear_source) == ""); });
+    with_device([](Rig& rig) { CHECK_THAT(unnoticed(rig, Damage::clear_source), is_empty()); });
 }
 
 }  // namespace device_test

@@ -71,7 +71,7 @@ size_t check_split_stream(Rig& rig, const StreamPipelines& pipelines, sluice::Pl
     }
     queues.wait(tickets.back());
     rig.require_silence();
-    REQUIRE(stream.difference() == "");
+    REQUIRE_THAT(stream.difference(), is_empty());
     return splits;
 }
 
@@ -127,7 +127,7 @@ TEST_CASE("random streams hold with barriers split by hand, also when the events
             }
             cmd.finish();
             rig.require_silence();
-            REQUIRE(stream.difference() == "");
+            REQUIRE_THAT(stream.difference(), is_empty());
         }
     });
 }

@@ -104,7 +104,7 @@ void check_queue_stream(Rig& rig, const StreamPipelines& pipelines, Recording ho
     submit_recorded(how, tracker, queues, queues.transfer, stream.finish(), tickets);
     queues.wait(tickets.back());
     rig.require_silence();
-    REQUIRE(stream.difference() == "");
+    REQUIRE_THAT(stream.difference(), is_empty());
 }
 
 }  // namespace
@@ -166,6 +166,20 @@ TEST_CASE("a concurrent buffer needs a wait and no barrier", "[queues]") {
         CHECK(r.buffer_barriers.empty());
         r.submit(r.queues.compute, {host_reads(r.readback)});
         CHECK(r.reads_back(3));
+    });
+}
+
+TEST_CASE("an image goes to an external owner and comes back", "[queues]") {
+    // Nobody is there to complete a transition, so it leaves in the layout that it has.
+    with_relay([](Relay& r) {
+        const auto first = r.submit(r.queues.graphics, {fill(r.image, 6), copy(r.image, r.buffer)}, [&] {
+            check(r.tracker.release(r.image.id, sluice::external_queue, usage::copy_src));
+        });
+        r.queues.wait(first.ticket);  // It stands in for the semaphores to and from the external owner.
+        CHECK(r.image_barriers.at(2).dstQueueFamilyIndex == VK_QUEUE_FAMILY_EXTERNAL);
+        r.submit(r.queues.graphics, {copy(r.image, r.readback), host_reads(r.readback)});
+        CHECK(r.image_barriers.at(0).srcQueueFamilyIndex == VK_QUEUE_FAMILY_EXTERNAL);
+        CHECK(r.reads_back(6));
     });
 }
 

@@ -234,4 +234,38 @@ TEST_CASE("one aspect is rendered and the other copied, with and without separat
     });
 }
 
+#ifdef VK_KHR_dynamic_rendering_local_read
+TEST_CASE("a local read gets its barrier inside the pass", "[rendering]") {
+    VkPhysicalDeviceDynamicRenderingLocalReadFeaturesKHR features{
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DYNAMIC_RENDERING_LOCAL_READ_FEATURES_KHR};
+    with_device({.extensions = {{VK_KHR_DYNAMIC_RENDERING_LOCAL_READ_EXTENSION_NAME, &features}}}, [&](Rig& rig) {
+        if (features.dynamicRenderingLocalRead == VK_FALSE) throw sample::Unsupported("the device has no local read");
+        Studio s{rig.device};
+        const sample::Image image{s.device,
+                                  s.tracker,
+                                  "image",
+                                  {VK_FORMAT_R32_UINT, canvas, color_canvas | VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT}};
+        const sample::Pipeline add{s.device,
+                                   {.vertex = shaders::fullscreen_vert,
+                                    .fragment = shaders::add_to_input_frag,
+                                    .bindings = {binding::input},
+                                    .colors = {VK_FORMAT_R32_UINT}}};
+        VkRenderingAttachmentInfo color = cleared_to(image, color_five);
+        color.imageLayout = usage::local_read.layout();
+        s.render({.color = color, .color_image = image.id}, [&] {
+            s.cmd.bind(add, {{image.view(), color.imageLayout}});
+            s.cmd.push(10U);
+            for (int draw = 0; draw < 3; ++draw) {
+                check(s.tracker.use(image.id, usage::color_write | usage::local_read));
+                const sluice::Batch batch = s.tracker.flush(s.cmd);
+                CHECK(batch.flags == VK_DEPENDENCY_BY_REGION_BIT);
+                CHECK(!batch.empty());
+                vkCmdDraw(s.cmd, 3, 1, 0, 0);
+            }
+        });
+        CHECK(std::ranges::count(s.read(image), 35U) == 64);
+    });
+}
+#endif
+
 }  // namespace device_test

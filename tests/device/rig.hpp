@@ -32,6 +32,9 @@ struct Rig {
 void with_device(const sample::DeviceOptions& options, const std::function<void(Rig&)>& body);
 inline void with_device(const std::function<void(Rig&)>& body) { with_device({}, body); }
 
+/// Matches no text, and shows any.
+inline auto is_empty() { return Catch::Matchers::Equals(""); }
+
 /// How many seeds a random test tries: `usual`, times the variable SLUICE_SEED_FACTOR if that is set.
 uint32_t seeds(uint32_t usual);
 

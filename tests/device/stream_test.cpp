@@ -28,15 +28,13 @@ void through_tracker(sluice::Tracker& tracker, std::span<const Pass> passes, con
     }
 }
 
-void submit_after_entry(sluice::Tracker& tracker, sluice::Recorder& recorder, Commands& before, Commands& cmd) {
-    const sluice::Batch entry = recorder.commit();
+void submit_entry(sluice::Tracker& tracker, const sluice::Batch& entry, Commands& cmd) {
     check(entry.result);
-    check(tracker.record(before, entry));
-    before.submit();
+    check(tracker.record(cmd, entry));
     cmd.submit();
 }
 
-/// The command buffers are recorded last to first.
+/// The command buffers are recorded last to first, and share entry batches where they can.
 void through_recorders(sluice::Tracker& tracker, std::span<const Pass> passes, const NewCommands& fresh) {
     const auto runs = in_runs(passes);
     std::deque<sluice::Recorder> recorders;
@@ -46,7 +44,15 @@ void through_recorders(sluice::Tracker& tracker, std::span<const Pass> passes, c
         recorded.push_front(&fresh());
         for (const Pass& pass : *run) pass.run(recorders.front(), *recorded.front());
     }
-    for (size_t i = 0; i < runs.size(); ++i) submit_after_entry(tracker, recorders[i], fresh(), *recorded[i]);
+    std::vector<sluice::Recorder*> in_order;
+    in_order.reserve(recorders.size());
+    for (sluice::Recorder& recorder : recorders) in_order.push_back(&recorder);
+    for (size_t next = 0; next < runs.size();) {
+        const sluice::SharedEntry shared = sluice::commit(std::span{in_order}.subspan(next));
+        REQUIRE(shared.count > 0);
+        submit_entry(tracker, shared.entry, fresh());
+        for (const size_t end = next + shared.count; next < end; ++next) recorded[next]->submit();
+    }
 }
 
 Way through_plans(sluice::PlanOptions options) {
@@ -68,7 +74,8 @@ void through_plans_in_recorders(sluice::Tracker& tracker, std::span<const Pass> 
         Commands& cmd = fresh();
         sample::declare(plan, run);
         sample::run(plan, run, cmd);
-        submit_after_entry(tracker, recorder, fresh(), cmd);
+        submit_entry(tracker, recorder.commit(), fresh());
+        cmd.submit();
     }
 }
 
@@ -83,7 +90,7 @@ void check_streams(Rig& rig, const sluice::Config& config, const std::vector<std
             way(tracker, stream.whole(stream_steps), [&]() -> Commands& { return commands.emplace_back(rig.device); });
             check(vkDeviceWaitIdle(rig.device));
             rig.require_silence();
-            REQUIRE(stream.difference() == "");
+            REQUIRE_THAT(stream.difference(), is_empty());
         }
     }
 }
