@@ -1,5 +1,6 @@
 // Each name says what is timed and, after `vs`, what the ratio is to.
 #include <memory>
+#include <utility>
 
 #include "baseline.hpp"
 #include "compare.hpp"
@@ -40,6 +41,17 @@ MakeFrame frames_of(Arguments... arguments) {
 struct OnTracker : Scene {
     explicit OnTracker(const Load& load) : Scene(load()) {}
     void frame() { record(tracker); }
+};
+
+/// The tracker also keeps timelines: each frame is a submission, and one is in flight.
+struct OnQueue : OnTracker {
+    explicit OnQueue(const Load& load) : OnTracker(load), in_flight{tracker.add_queue({})} {}
+    void frame() {
+        record(tracker);
+        tracker.finished(std::exchange(in_flight, tracker.submit().ticket));
+    }
+
+    sluice::Ticket in_flight;
 };
 
 struct OnRecorder : OnTracker {
@@ -114,6 +126,7 @@ bool register_speed_benchmarks() {
         const Load load = at_scale(make, 1);
         const std::string name = load().name;
         compare("tracker_vs_baseline/" + name, frames_of<OnTracker>(load), [=] { return baseline_frames(load()); });
+        compare("queue_vs_tracker/" + name, frames_of<OnQueue>(load), frames_of<OnTracker>(load));
         compare("recorder_vs_tracker/" + name, frames_of<OnRecorder>(load), frames_of<OnTracker>(load));
         compare("plan_vs_tracker/" + name, frames_of<OnPlan>(load), frames_of<OnTracker>(load));
     }
