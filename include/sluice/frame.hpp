@@ -50,8 +50,9 @@ struct Frame {
         write_after_write,
         read_after_read,        ///< The layout or the owner changes between two reads.
         read_after_transition,  ///< The transition was made for another reader.
-        aliasing,               ///< The earlier usage is that of the resource that had the memory.
-        unknown,                ///< The earlier usage is from before the explainer.
+        write_ahead,  ///< A recorder reads and then writes, and its write must follow readers that it never saw.
+        aliasing,     ///< The earlier usage is that of the resource that had the memory.
+        unknown,      ///< The earlier usage is from before the explainer.
     };
 
     /// A usage, and the step that had it.

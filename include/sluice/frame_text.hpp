@@ -23,6 +23,7 @@ inline std::string to_string(Frame::Hazard hazard) {
     case Frame::Hazard::write_after_write: return "write after write";
     case Frame::Hazard::read_after_read: return "transition between reads";
     case Frame::Hazard::read_after_transition: return "read after transition";
+    case Frame::Hazard::write_ahead: return "write later in the recording";
     case Frame::Hazard::aliasing: return "aliased memory";
     default: return "use after unseen work";
     }

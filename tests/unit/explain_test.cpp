@@ -179,23 +179,54 @@ TEST_CASE("recorders appear in the order of their commits, and a dropped one doe
     CHECK(reasons_in(scene.explainer.end_frame())[0] == "[entry of fill] grid: write after read, draw -> fill");
 }
 
-TEST_CASE("recorders that are older than the explainer are followed from their next recording") {
-    Scene scene;
-    sluice::Recorder recorder{scene.tracker}, finished{scene.tracker};
-    for (sluice::Recorder* each : {&recorder, &finished}) {
-        each->use(scene.buffer, compute_writes);
-        each->flush();
-    }
-    recorder.reset();
-    sluice::Explainer explainer{scene.tracker};
-    for (int round = 0; round < 2; ++round) {
-        recorder.use(scene.buffer, compute_writes);
+TEST_CASE("the entry of a recorder that reads and then writes is explained by that write") {
+    Explained scene{{.fold_barriers = GENERATE(false, true)}};
+    scene.pass("draw", scene.grid, usage::vertex_buffer);
+    sluice::Recorder recorder{scene.tracker};
+    for (const sluice::Usage as : {compute_reads, usage::copy_dst}) {
+        recorder.name_step(as == compute_reads ? "cull" : "fill");
+        recorder.use(scene.grid, as);
         recorder.flush();
     }
     recorder.commit();
+    CHECK(reasons_in(scene.explainer.end_frame()) ==
+          Sentences{"[entry of cull] grid: write later in the recording, draw -> cull",
+                    "[fill] grid: write after read, draw cull -> fill"});
+}
+
+TEST_CASE("a barrier on stencil is explained by the depth write that may rewrite it") {
+    Explained scene{{.separate_depth_stencil_layouts = true}};
+    const sluice::Image both = scene.add(image_info(1, 1, VK_FORMAT_D24_UNORM_S8_UINT), "both");
+    scene.pass("mask", both, fragments_sample, aspects(STENCIL));
+    scene.explainer.end_frame();
+    scene.pass("draw", both, usage::depth_write, aspects(DEPTH));
+    scene.pass("mask", both, fragments_sample, aspects(STENCIL));
+    CHECK_THAT(reasons_in(scene.explainer.end_frame()),
+               Catch::Matchers::UnorderedEquals(Sentences{"[draw] both: first use, -> draw",
+                                                          "[draw] both: write after read, mask -> draw",
+                                                          "[mask] both: read after write, draw -> mask"}));
+}
+
+TEST_CASE("recorders that are older than the explainer are followed from their next recording") {
+    Scene scene;
+    const auto record = [&](sluice::Recorder& recorder) {
+        for (int round = 0; round < 2; ++round) {
+            recorder.use(scene.buffer, compute_writes);
+            recorder.flush();
+        }
+    };
+    sluice::Recorder fresh{scene.tracker}, finished{scene.tracker};
+    record(finished);
+    sluice::Explainer explainer{scene.tracker};
+    record(fresh);
+    fresh.commit();
     finished.commit();
     CHECK(reasons_in(explainer.end_frame()) ==
           Sentences{"[step 2] lights: write after write, step 1 -> step 2", "[entry] no reason"});
+    record(finished);
+    finished.commit();
+    CHECK(reasons_in(explainer.end_frame()) == Sentences{"[entry] lights: use after unseen work, -> step 1",
+                                                         "[step 2] lights: write after write, step 1 -> step 2"});
 }
 
 TEST_CASE("recorders on several threads are explained, while another thread adds resources", "[threads]") {
@@ -280,8 +311,9 @@ TEST_CASE("aliasing, assumptions, sets, the host and render passes are explained
     }
     SECTION("the host") {
         scene.pass("fill", scene.grid, usage::copy_dst);
-        scene.pass("look", scene.grid, usage::host_read);
-        expected = {"[look] grid: read after write, fill -> look"};
+        scene.pass("cull", scene.grid, compute_reads);
+        scene.pass("edit", scene.grid, usage::host_write);
+        expected = {"[cull] grid: read after write, fill -> cull", "[edit] grid: write after write, fill -> edit"};
     }
     SECTION("a render pass") {
         sluice::RenderPassEffect effect{sluice::RenderPass{

@@ -55,8 +55,7 @@ public:
     }
 
     // The first use after a transition.
-    void transitioned(Record& record, Cell& cell, const Touch& use, Frame::Hazard hazard) {
-        const Barrier& masks = cell.mark->masks;
+    void transitioned(Record& record, Cell& cell, const Barrier& masks, const Touch& use, Frame::Hazard hazard) {
         if (!record.facts.is_image || masks.old_layout == masks.new_layout) return;
         if (masks.old_layout == VK_IMAGE_LAYOUT_UNDEFINED) {
             if (cell.contents == Contents::written) cell.contents = Contents::discarded;

@@ -3,6 +3,7 @@
 
 #include <vulkan/vulkan_core.h>
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
@@ -17,6 +18,7 @@
 #include "../../frame.hpp"
 #include "draft.hpp"
 #include "history.hpp"
+#include "matching.hpp"
 #include "records.hpp"
 
 namespace sluice::detail::explain {
@@ -28,11 +30,14 @@ public:
     void note_use(const Declared& use, const Cell& cell, const Touch& touch) {
         constexpr std::size_t most_kept = 1024;
         if (uses_.size() >= most_kept) return;
-        const bool changes_resource = cell.mark && cell.mark->masks.changes_resource() && !cell.mark_was_met();
+        const bool changes_resource = std::any_of(cell.covers.begin(), cell.covers.end(), [](const Cover& cover) {
+            return !cover.was_met && cover.mark->masks.changes_resource();
+        });
         Cause cause = cause_of(cell.past, use.usage, changes_resource);
         const std::uint32_t queue = touch.step->queue;
         std::erase_if(cause.earlier, [&](const Touch& earlier) {
-            return earlier.step->queue == queue || earlier.step->submission <= waited_[queue][earlier.step->queue];
+            const std::uint64_t waited = waited_[queue][earlier.step->queue];
+            return earlier.step->queue == queue || (waited && earlier.step->submission <= waited);
         });
         if (!cause.earlier.empty()) uses_.push_back({use.id, use.box, std::move(cause), touch});
     }

@@ -17,6 +17,7 @@
 
 #include "../../frame.hpp"
 #include "history.hpp"
+#include "matching.hpp"
 #include "script.hpp"
 
 namespace sluice::detail::explain {

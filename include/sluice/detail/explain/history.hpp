@@ -56,43 +56,34 @@ struct Past {
         });
         reads.push_back(touch);
     }
-};
 
-struct Cause {
-    Frame::Hazard hazard;
-    std::vector<Touch> earlier = {};
-};
-
-// Why `later` needs a barrier after `past`. A transition or an ownership transfer counts as a write.
-inline Cause cause_of(const Past& past, Usage later, bool changes_resource) {
-    using Hazard = Frame::Hazard;
-    const auto or_aliased = [&](Hazard hazard) { return past.is_aliased ? Hazard::aliasing : hazard; };
-    if (writes(later) || changes_resource) {
-        std::vector<Touch> reads = past.reads;
-        // Reads in the write's own step didn't wait for it, so they can't stand for it.
-        if (past.write) std::erase_if(reads, [&](const Touch& read) { return read.step == past.write->step; });
-        if (!reads.empty())
-            return {or_aliased(writes(later) ? Hazard::write_after_read : Hazard::read_after_read), reads};
-    } else if (past.transition && !(later.stages() & stage::host)) {
-        return {Hazard::read_after_transition, {*past.transition}};
+    // Takes in the past of another range, keeping the later write.
+    void absorb(const Past& other) {
+        if (other.write && (!write || other.write->step->serial > write->step->serial)) write = other.write;
+        for (const Touch& read : other.reads) add_read(read);
     }
-    if (!past.write) return {past.is_complete ? Hazard::first_use : Hazard::unknown};
-    return {or_aliased(writes(later) ? Hazard::write_after_write : Hazard::read_after_write), {*past.write}};
-}
+};
 
 // A barrier, as the ranges that it covers remember it.
 struct Mark {
     std::shared_ptr<const Label> step;
     std::size_t index;  // Among that step's barriers.
     Barrier masks;
+    bool is_entry;
+};
+
+// A barrier on one run, and what the run had been through by then.
+struct Cover {
+    std::shared_ptr<const Mark> mark;
+    Past before;
+    bool was_met = false;
 };
 
 enum class Contents : std::uint8_t { unknown, never_written, discarded, aliased, written };
 
 struct Cell {
     Past past;
-    std::shared_ptr<const Mark> mark;  // The latest barrier since the write.
-    Past before_mark;
+    std::vector<Cover> covers;  // The latest barrier since the write, and earlier ones that no use has met yet.
 
     // For advice.
     Contents contents = Contents::unknown;
@@ -103,9 +94,6 @@ struct Cell {
         std::uint32_t count = 0;  // In a row, between these two layouts.
         bool only_read = false;   // Just before that transition, and ever since.
     } flips;
-
-    // Whether a use has come since the mark's transition.
-    bool mark_was_met() const { return past.transition && past.transition->step->serial >= mark->step->serial; }
 };
 
 // The cells of one resource: runs of bytes, or of layers in each plane and mip.

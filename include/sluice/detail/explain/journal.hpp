@@ -24,6 +24,7 @@
 #include "crossings.hpp"
 #include "draft.hpp"
 #include "history.hpp"
+#include "matching.hpp"
 #include "records.hpp"
 #include "savings.hpp"
 #include "script.hpp"
@@ -74,7 +75,8 @@ public:
         for (const Declared& use : noted.uses) records_.find(use.id);
         begin_step(noted.name, noted.kind, tracker_.engine.queue);
         draft_.add_barriers(noted.barriers);
-        for (std::size_t at = 0; at < noted.barriers.size(); ++at) mark(noted.barriers[at], at);
+        for (std::size_t at = 0; at < noted.barriers.size(); ++at)
+            mark(noted.barriers[at], at, noted.kind == Kind::entry);
 
         waits_for_.reset();
         for (const Declared& use : noted.uses)
@@ -103,18 +105,25 @@ public:
         Record* giver = records_.find(from);
         Record* taker = records_.find(to);
         if (!giver || !taker) return;
-        Cell heir;
-        heir.contents = Contents::aliased;
-        heir.past = inheritance_of(*giver);
-        taker->cells = {taker->shape, heir};
-
         NotedStep noted{"alias " + giver->facts.name + " to " + taker->facts.name, Kind::alias};
         noted.add(batch);
         begin_group();
         add(noted);
-        if (Frame::Step* step = draft_.step(); step && !batch.empty() && heir.past.write)
-            draft_.add_reason(step->barriers.front().reasons, *giver, giver->shape.whole(),
-                              {Frame::Hazard::aliasing, {*heir.past.write}}, {draft_.label, {0, 0}});
+
+        // The taker's own accesses count too, if it never gave the memory away.
+        Cell heir;
+        heir.contents = Contents::aliased;
+        heir.past = {.is_aliased = true, .is_complete = giver->seen_added};
+        for (Record* record : {giver, taker}) {
+            const Past past = past_of(*record);
+            heir.past.absorb(past);
+            if (Frame::Step* step = draft_.step(); step && !batch.empty() && past.write)
+                draft_.add_reason(step->barriers.front().reasons, *record, record->shape.whole(),
+                                  {Frame::Hazard::aliasing, {*past.write}}, {draft_.label, {0, 0}});
+        }
+        crossings_.note_use({to, taker->shape.whole(), {0, 0}, Demand::Kind::use}, heir, {draft_.label, {0, 0}});
+        giver->cells = {giver->shape, {}};
+        taker->cells = {taker->shape, heir};
     }
 
     void host_waited(RawId id, const Box& box, Usage usage) {
@@ -161,18 +170,14 @@ private:
         }
     }
 
-    static Past inheritance_of(Record& giver) {
-        Past past{.is_aliased = true, .is_complete = giver.seen_added};
-        giver.cells.update(giver.shape.whole(), [&](const Cell& cell) {
-            const std::optional<Touch>& write = cell.past.write;
-            if (write && (!past.write || write->step->serial > past.write->step->serial)) past.write = write;
-            for (const Touch& read : cell.past.reads) past.add_read(read);
-        });
+    static Past past_of(Record& record) {
+        Past past;
+        record.cells.update(record.shape.whole(), [&](const Cell& cell) { past.absorb(cell.past); });
         return past;
     }
 
-    void mark(const Frame::Barrier& barrier, std::size_t index) {
-        const auto made = std::make_shared<const Mark>(Mark{draft_.label, index, masks_of(barrier)});
+    void mark(const Frame::Barrier& barrier, std::size_t index, bool is_entry) {
+        const auto made = std::make_shared<const Mark>(Mark{draft_.label, index, masks_of(barrier), is_entry});
         if (std::holds_alternative<VkMemoryBarrier2>(barrier.vulkan)) {
             const bool serializes =
                 tracker_.context.config.serialize && made->masks.dst == Scope{stage::all_commands, access::memory};
@@ -188,14 +193,20 @@ private:
         }
         record->cells.forget_if_crowded(box);
         record->cells.update(box, [&](Cell& cell) {
-            cell.mark = made;
-            cell.before_mark = cell.past;
+            std::erase_if(cell.covers,
+                          [&](const Cover& cover) { return cover.was_met || cover.mark->step->serial < group_start_; });
+            cell.covers.push_back({made, cell.past});
         });
     }
 
-    static bool serves(const Barrier& masks, Usage usage) {
-        if (!(masks.dst.stages & working_scope(usage).stages)) return false;
-        return masks.dst.access ? (masks.dst.access & usage.access()) != 0 : writes(usage) || !usage.access();
+    // An attachment write to one of depth and stencil may rewrite the other.
+    Box reach_of(const Record& record, const Declared& use) const {
+        Box box = use.box;
+        if (record.facts.aspects == aspect::depth_stencil &&
+            (expand_access(use.usage.access()) & access_of_stages(use.usage.stages()) & access::attachment_writes) &&
+            !tracker_.context.config.separate_depth_stencil_access)
+            box.planes = record.shape.traits.all_planes();
+        return box;
     }
 
     void explain(Record& record, const Declared& use) {
@@ -203,42 +214,56 @@ private:
         draft_.add_use(record, use);
         record.cells.forget_if_crowded(use.box);
         if (use.kind != Demand::Kind::assume)
-            record.cells.update(use.box, [&](Cell& cell) {
+            record.cells.update(reach_of(record, use), [&](Cell& cell) {
                 crossings_.note_use(use, cell, touch);
-                if (!explain_by_mark(record, cell, use, touch)) explain_by_global(record, cell.past, use, touch);
+                bool served = false;
+                for (Cover& cover : cell.covers) served |= explain_by_cover(record, cell, cover, use, touch);
+                if (!served) explain_by_global(record, cell.past, use, touch);
             });
         advisor_.used(record, use, touch);
     }
 
-    bool explain_by_mark(Record& record, Cell& cell, const Declared& use, const Touch& touch) {
-        if (!cell.mark || cell.mark->step->serial < group_start_) return false;
-        const Mark& mark = *cell.mark;
-        const bool changes = mark.masks.changes_resource();
-        const bool is_first = changes && !cell.mark_was_met();
-        if (!is_first && !serves(mark.masks, use.usage)) return false;
-        if (cell.past.has_read(use.usage, mark.step->serial)) return true;
+    // Returns whether the barrier serves the use.
+    bool explain_by_cover(Record& record, Cell& cell, Cover& cover, const Declared& use, const Touch& touch) {
+        const Mark& mark = *cover.mark;
+        if (mark.step->serial < group_start_) return false;
+        const bool changes = mark.masks.changes_resource(), is_first = changes && !cover.was_met;
+        const bool relayed = !changes && relays(mark, cover.before, use.usage);
+        if (!is_first && !relayed && !serves(mark.masks, use.usage)) return false;
+        if (std::exchange(cover.was_met, true) && cell.past.has_read(use.usage, mark.step->serial)) return true;
 
-        const Cause cause = cause_of(cell.before_mark, use.usage, changes);
+        const Cause cause = relayed ? cause_of_relay(cover.before) : cause_of(cover.before, use.usage, changes);
         attribute(mark, record, use, cause, touch);
         if (is_first && use.kind == Demand::Kind::use) {
-            advisor_.transitioned(record, cell, touch, cause.hazard);
+            advisor_.transitioned(record, cell, mark.masks, touch, cause.hazard);
             cell.past.transition = touch;
             cell.past.reads.clear();
         }
         return true;
     }
 
-    // A global barrier names no resource, so it is matched by its masks.
+    // A global barrier names no resource, so it is matched by its masks, in the latest call that has a match.
     void explain_by_global(Record& record, const Past& past, const Declared& use, const Touch& touch) {
-        if (globals_.empty() || (!writes(use.usage) && past.has_read(use.usage, 0))) return;
+        if (globals_.empty()) return;
+        const bool repeats =
+            !writes(use.usage) && past.has_read(use.usage, past.write ? past.write->step->serial + 1 : 0);
         const Cause cause = cause_of(past, use.usage, false);
+        const Label* matched = nullptr;
         for (auto global = globals_.rbegin(); global != globals_.rend(); ++global) {
             const Mark& mark = **global;
+            if (matched && matched != mark.step.get()) return;
             const auto is_source = [&](const Touch& earlier) {
-                return earlier.step->serial < mark.step->serial && (mark.masks.src.stages & earlier.usage.stages());
+                const Stages src = mark.masks.src.stages;
+                return earlier.step->serial < mark.step->serial &&
+                       (!src || (expand_stages(src) & earlier.usage.stages()));
             };
-            if (serves(mark.masks, use.usage) && std::any_of(cause.earlier.begin(), cause.earlier.end(), is_source))
-                return attribute(mark, record, use, cause, touch);
+            if (relays(mark, past, use.usage)) {
+                attribute(mark, record, use, cause_of_relay(past), touch);
+            } else if (!repeats && serves(mark.masks, use.usage) &&
+                       std::any_of(cause.earlier.begin(), cause.earlier.end(), is_source)) {
+                attribute(mark, record, use, cause, touch);
+                matched = mark.step.get();
+            }
         }
     }
 
@@ -262,13 +287,18 @@ private:
             advisor_.touching(record, cell, use, touch);
             if (!restarts) {
                 if (std::exchange(cell.past.is_aliased, false)) cell.past.write.reset();
+                // Later readers chain from an assumed one, as from a transition.
+                if (use.kind == Demand::Kind::assume) cell.past.transition = touch;
                 return cell.past.add_read(touch);
             }
             cell.past = {.write = touch, .is_complete = true};
-            cell.mark = nullptr;
-            cell.before_mark = {};
+            cell.covers.clear();
         });
         if (restarts) record.cells.join(use.box);
+
+        Box spill = reach_of(record, use);
+        spill.planes ^= use.box.planes;
+        record.cells.update(spill, [&](Cell& cell) { cell.past = {.write = touch, .is_complete = true}; });
     }
 
     void count_savings(const NotedStep& noted) {

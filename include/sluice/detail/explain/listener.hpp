@@ -72,7 +72,7 @@ public:
 
     void committed(const Stream& /*tracker*/, const Stream& recorder, const Batch& entry, bool first) override {
         const std::lock_guard lock{mutex_};
-        const StreamNotes* notes = known_notes(recorder);
+        const StreamNotes* notes = complete_notes(recorder);
         for (const Slot* slot : recorder.met()) journal_.meet(slot->id, notes != nullptr);
         if (first) {
             const bool named = notes && !notes->steps.empty() && !notes->steps.front().name.empty();
@@ -88,7 +88,8 @@ public:
 
     void planned(const Stream& target, const Stream& plan, std::span<const std::uint32_t> order,
                  std::span<const Batch> batches, std::span<const PlannedSplit> splits) override {
-        const StreamNotes* notes = known_notes(plan);
+        if (batches.empty()) return;
+        const StreamNotes* notes = complete_notes(plan);
         if (notes && notes->steps.size() != batches.size()) notes = nullptr;
         std::vector<NotedStep> steps(batches.size());
         for (std::size_t at = 0; at < steps.size(); ++at) {

@@ -36,24 +36,33 @@ struct NotedStep {
 
 struct StreamNotes final : Observer::Notes {
     std::uint32_t restarts = 0;  // The stream's, so that notes on an earlier recording don't count.
+    bool is_complete = false;
     NotedStep open;
     std::vector<NotedStep> steps;
 };
 
-inline StreamNotes* known_notes(const Stream& stream) {
+inline StreamNotes* current_notes(const Stream& stream) {
     auto* notes = static_cast<StreamNotes*>(stream.notes.get());
     return notes && notes->restarts == stream.restarts() ? notes : nullptr;
 }
 
+// Null unless they have all of the recording.
+inline const StreamNotes* complete_notes(const Stream& stream) {
+    const StreamNotes* notes = current_notes(stream);
+    return notes && notes->is_complete ? notes : nullptr;
+}
+
 // Call it on the stream's own thread.
 inline StreamNotes& notes_of(const Stream& stream) {
-    if (!known_notes(stream)) {
-        stream.notes = Owned<Observer::Notes>{new StreamNotes};
-        static_cast<StreamNotes&>(*stream.notes).restarts = stream.restarts();
-        // A recorder or a plan that is older than the observer still has its fast paths on.
-        const_cast<Stream&>(stream).refresh();
-    }
-    return static_cast<StreamNotes&>(*stream.notes);
+    if (StreamNotes* notes = current_notes(stream)) return *notes;
+    auto* notes = new StreamNotes;
+    stream.notes = Owned<Observer::Notes>{notes};
+    notes->restarts = stream.restarts();
+    // A recorder or a plan that is older than the observer still has its fast paths on. Unless this is its first
+    // recording, or has only begun, uses may have gone by unheard.
+    notes->is_complete = stream.is_careful() || !stream.restarts() || stream.met().empty();
+    const_cast<Stream&>(stream).refresh();
+    return *notes;
 }
 
 // A barrier's masks and layouts, whichever structure holds them.
