@@ -1,0 +1,3 @@
+extern VkRenderingInfo rendering_info;
+extern VkRenderPassCreateInfo render_pass_info;
+extern VkRenderPassBeginInfo begin_info;
