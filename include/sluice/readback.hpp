@@ -155,7 +155,7 @@ private:
 
     Result check_batch(VkCommandBuffer cmd) const {
         Result result = checker_.can_record(cmd, "record a readback");
-        if (result == Result::ok && !queued_.empty()) result = staging_.check();
+        if (result == Result::ok) result = staging_.check();
         const auto check = [&](const detail::RawId& id, const detail::Part& part) {
             if (result == Result::ok) result = checker_.admits({"record the readback of", &id, &usage::copy_src, part});
         };

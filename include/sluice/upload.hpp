@@ -182,7 +182,7 @@ private:
     // The queue or a resource's state may have changed since the writes were queued.
     Result check_batch(VkCommandBuffer cmd, const Call& batch) {
         Result result = checker_.can_record(cmd, batch.action);
-        if (result == Result::ok && staging_.ring.has_open_batch()) result = staging_.check();
+        if (result == Result::ok) result = staging_.check();
         for (const detail::BufferWrite& write : buffers_.all) {
             if (result != Result::ok) return result;
             const detail::RawId id = detail::Ids::raw(write.buffer);

@@ -9,7 +9,7 @@
 namespace bench {
 namespace {
 
-enum class Writes { to_many_buffers, overlapping_in_one_buffer, tiles_of_one_image };
+enum class Writes { to_many_buffers, in_a_batch_each, overlapping_in_one_buffer, tiles_of_one_image };
 
 class UploadFrame {
 public:
@@ -23,13 +23,14 @@ public:
         for (uint32_t nth = 0; nth < count_; ++nth) {
             // A prime stride visits each place once, out of order.
             const int place = static_cast<int>(uint64_t{nth} * 7919 % count_);
-            if (kind_ == Writes::to_many_buffers)
+            if (kind_ == Writes::to_many_buffers || kind_ == Writes::in_a_batch_each)
                 uploader_.write(buffers_[place], 0, data_, next);
             else if (kind_ == Writes::overlapping_in_one_buffer)
                 uploader_.write(buffers_[0], 40 * place, data_, next);
             else
                 uploader_.write(atlas_, {.offset = {place % 512 * 4, place / 512 * 4, 0}, .extent = {4, 4, 1}}, data_,
                                 next);
+            if (kind_ == Writes::in_a_batch_each) uploader_.record(reinterpret_cast<VkCommandBuffer>(1));
         }
         uploader_.record(reinterpret_cast<VkCommandBuffer>(1));
         tracker_.finished(tracker_.submit().ticket);
@@ -59,9 +60,10 @@ bool register_upload_benchmarks() {
     const auto frames = [](Writes kind, uint32_t count) -> MakeFrame {
         return [=] { return [frame = std::make_shared<UploadFrame>(kind, count)] { frame->run(); }; };
     };
-    for (const auto& [name, kind] : {std::pair{"many_buffers", Writes::to_many_buffers},
-                                     std::pair{"overlapping_ranges", Writes::overlapping_in_one_buffer},
-                                     std::pair{"atlas_tiles", Writes::tiles_of_one_image}})
+    for (const auto& [name, kind] :
+         {std::pair{"many_buffers", Writes::to_many_buffers}, std::pair{"many_batches", Writes::in_a_batch_each},
+          std::pair{"overlapping_ranges", Writes::overlapping_in_one_buffer},
+          std::pair{"atlas_tiles", Writes::tiles_of_one_image}})
         compare(std::string{"10x_vs_1x/uploader/"} + name, frames(kind, 10000), frames(kind, 1000));
     return true;
 }

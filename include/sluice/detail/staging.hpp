@@ -37,17 +37,21 @@ public:
     Mapping mapping;
     StagingRing ring;
 
+    // Whether the open batch can be recorded.
     Result check() const {
-        const RawId id = Ids::raw(buffer);
-        const Call call{"stage copies in", &id, &usage_};
-        return fault_ ? checker_.fail(fault_, call) : checker_.admits(call);
+        Result result = Result::ok;
+        ring.for_each_open([&](ByteRange range) { result = result == Result::ok ? check(range) : result; });
+        return result;
     }
 
     // Finds room for the copy that `call` asks for, without taking it.
     Result find(const Call& call, VkDeviceSize size, VkDeviceSize alignment, StagingRing::Place& place) const {
-        if (!ring.has_open_batch() || !checker_.exists(Ids::raw(buffer)))
-            if (const Result result = check(); result != Result::ok) return result;
-        if (ring.find(size, alignment, place)) return Result::ok;
+        const bool found = ring.find(size, alignment, place);
+        if (!ring.has_open_batch() || !checker_.exists(Ids::raw(buffer))) {
+            const Result result = check(found ? ByteRange{place.offset, size} : ByteRange{0, 0});
+            if (result != Result::ok) return result;
+        }
+        if (found) return Result::ok;
 
         if (!ring.can_hold(size, alignment))
             return checker_.fail({Result::limit_exceeded, ". Copy it in parts, or supply a larger staging buffer."},
@@ -66,6 +70,13 @@ public:
     }
 
 private:
+    // Never all of the ring: that would cost each batch as much as there are batches in flight.
+    Result check(ByteRange range) const {
+        const RawId id = Ids::raw(buffer);
+        const Call call{"stage copies in", &id, &usage_, {nullptr, range}};
+        return fault_ ? checker_.fail(fault_, {call.action, &id}) : checker_.admits(call);
+    }
+
     // The ring leaves out an atom at either end that another resource may share, or that isn't wholly mapped.
     void open_ring(VkDeviceSize size, VkDeviceSize atom) {
         if (mapping.memory.coherent) atom = 1;
