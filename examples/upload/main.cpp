@@ -186,7 +186,7 @@ int main(int argc, char** argv) {
         fmt::print("{} buffers and {} textures, {} frames, on {}\n", settings.buffers, settings.textures,
                    settings.frames, device.properties.deviceName);
         fmt::print("{:<24}{:>14}{:>9}{:>9}{:>13}{:>9}\n", "each frame", "barrier calls", "copies", "flushes",
-                   "invalidates", "CPU ms");
+                   "invalidates", "host ms");
         size_t compared = 0, wrong = 0;
         for (const bool batched : {false, true}) {
             Streamer streamer{device, settings, batched};
