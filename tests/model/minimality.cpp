@@ -162,6 +162,32 @@ bool add_uses(Iterator step, Iterator end, CellId cell, Stages& stages, Accesses
     return used;
 }
 
+// Whether a wider barrier, in the call at `index` or before the range's next use, takes this buffer range in.
+bool spanned_by_wider(const Trace& trace, std::size_t index, const Barrier& narrow) {
+    const auto end_of = [](const Range& range) {
+        return range.size == VK_WHOLE_SIZE ? range.size : range.offset + range.size;
+    };
+    const auto spans = [&](const Barrier& wide) {
+        return wide.handle == narrow.handle && wide.range.offset < narrow.range.offset &&
+               end_of(wide.range) > end_of(narrow.range);
+    };
+    const auto uses = [&](const Access& access) {
+        return access.handle == narrow.handle && access.range.offset < end_of(narrow.range) &&
+               narrow.range.offset < end_of(access.range);
+    };
+    for (; index < trace.commands.size(); ++index) {
+        const auto* call = std::get_if<Call>(&trace.commands[index]);
+        const auto* step = std::get_if<Step>(&trace.commands[index]);
+        if (call != nullptr && std::ranges::any_of(call->barriers, spans)) {
+            return true;
+        }
+        if (step != nullptr && std::ranges::any_of(step->accesses, uses)) {
+            break;
+        }
+    }
+    return false;
+}
+
 // What each signal comes after, by way of the waits before it.
 class Clocks {
 public:
@@ -300,7 +326,7 @@ Findings check_barriers_needed(const Trace& trace) {
             // barrier may happen to do the work of one that must stand on its own.
             const bool beside_global =
                 std::ranges::find(call->barriers, Handle{0}, &Barrier::handle) != call->barriers.end();
-            if (barrier.transitions() || barrier.transfers() || beside_global) {
+            if (barrier.transitions() || barrier.transfers() || beside_global || spanned_by_wider(trace, i, barrier)) {
                 continue;
             }
             const auto place = call->barriers.erase(call->barriers.begin() + static_cast<std::ptrdiff_t>(entry));

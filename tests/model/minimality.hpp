@@ -17,7 +17,8 @@ Findings check_masks(const Trace& trace);
 Findings check_merging(const Trace& trace);
 
 /// For any trace: without any one barrier, `check_safety` objects. Between two uses on one queue, a barrier counts as
-/// needed even if semaphores happen to lead from one to the other.
+/// needed even if semaphores happen to lead from one to the other. So does a buffer barrier in a gap that a wider one
+/// happens to cross.
 Findings check_barriers_needed(const Trace& trace);
 
 /// For any trace: no semaphore wait is implied by the host's waits, or by other waits of its queue in the same stages.
