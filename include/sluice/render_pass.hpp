@@ -62,7 +62,7 @@ private:
 };
 
 /// Tells a Tracker or a Recorder what a render pass does to its attachments. It keeps no pointer into the create info.
-/// Use it on one thread at a time, and copy it for others.
+/// Use it on one thread at a time, and make another for each other thread.
 class RenderPassEffect {
 public:
     explicit RenderPassEffect(const VkRenderPassCreateInfo2& info) : passage_(detail::Outline{info}) {}

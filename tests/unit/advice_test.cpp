@@ -1,4 +1,5 @@
 #include <sluice/explain.hpp>
+#include <sluice/render_pass.hpp>
 
 #include "benchmarks/replay.hpp"
 #include "explained.hpp"
@@ -95,6 +96,56 @@ TEST_CASE("a read of contents that may be there is not reported") {
         scene.step(scene.lit, compute_reads.discard());
     }
     CHECK(advice_on(scene.explainer, AdviceKind::undefined_read).empty());
+}
+
+TEST_CASE("a read of what a store op dropped is reported, unless an aspect was stored") {
+    constexpr VkAttachmentLoadOp clear = VK_ATTACHMENT_LOAD_OP_CLEAR;
+    constexpr VkAttachmentStoreOp drop = VK_ATTACHMENT_STORE_OP_DONT_CARE;
+    const bool stores = GENERATE(false, true);
+    const VkAttachmentStoreOp store = stores ? VK_ATTACHMENT_STORE_OP_STORE : drop;
+    Explained scene;
+    const sluice::Target target{scene.add(image_info(1, 1, VK_FORMAT_D24_UNORM_S8_UINT), "z")};
+    SECTION("dynamic rendering") {
+        const VkRenderingAttachmentInfo depth{
+            .imageView = handle<VkImageView>(1), .imageLayout = DEPTH_TARGET, .loadOp = clear, .storeOp = store};
+        VkRenderingAttachmentInfo stencil = depth;
+        stencil.storeOp = drop;
+        scene.tracker.use(VkRenderingInfo{.renderArea = {{}, {256, 256}},
+                                          .layerCount = 1,
+                                          .pDepthAttachment = &depth,
+                                          .pStencilAttachment = &stencil},
+                          {.depth_stencil = target});
+        scene.tracker.begin_rendering();
+    }
+    SECTION("a render pass object") {
+        const sluice::RenderPass pass{
+            {{{.format = VK_FORMAT_D24_UNORM_S8_UINT, .load = clear, .store = store, .stencil_store = drop}},
+             {{.depth_stencil = 0}}}};
+        sluice::RenderPassEffect{pass}.begin(scene.tracker, {&target, 1});
+    }
+    scene.tracker.end_rendering();
+    scene.pass("fog", target.image, fragments_sample);
+    CHECK(advice_on(scene.explainer, AdviceKind::undefined_read) ==
+          (stores ? ""
+                  : R"("z": "fog" reads contents that a pass didn't store. Fix: Give that pass's attachment )"
+                    "VK_ATTACHMENT_STORE_OP_STORE."));
+}
+
+TEST_CASE("a local read comes before the store op that drops the attachment") {
+    Explained scene;
+    const sluice::Target target{scene.lit};
+    const VkRenderingAttachmentInfo color{.imageView = handle<VkImageView>(1),
+                                          .imageLayout = usage::local_read.layout(),
+                                          .loadOp = VK_ATTACHMENT_LOAD_OP_CLEAR,
+                                          .storeOp = VK_ATTACHMENT_STORE_OP_DONT_CARE};
+    scene.tracker.use(
+        VkRenderingInfo{
+            .renderArea = {{}, {256, 256}}, .layerCount = 1, .colorAttachmentCount = 1, .pColorAttachments = &color},
+        {.color = {&target, 1}});
+    scene.tracker.begin_rendering();
+    scene.step(scene.lit, usage::local_read);
+    scene.tracker.end_rendering();
+    CHECK(scene.explainer.end_frame().advice.empty());
 }
 
 TEST_CASE("a write that nothing reads is reported") {

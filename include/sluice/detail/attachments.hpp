@@ -55,6 +55,8 @@ public:
         for (const Wanted& each : wanted_) {
             stream.declare(each.use);
             stream.report(each.use, each.usage);
+            if (each.unstored && stream.context.observer)
+                stream.context.observer->unstored(stream, each.id, each.use.box, each.range.aspectMask);
         }
         return Result::ok;
     }
@@ -69,6 +71,7 @@ private:
         RawId id = 0;
         Usage usage{0, 0};
         VkImageSubresourceRange range{};
+        bool unstored = false;
         Use use = {};
 
         Call call() const { return {"attach", &id, &usage, {&range}}; }
@@ -93,8 +96,10 @@ private:
         const VkImageLayout layout = attachment->imageLayout;
         const bool loads = attachment->loadOp == VK_ATTACHMENT_LOAD_OP_LOAD;
         const bool discards = drops_contents(attachment->loadOp) && covers(pass, target);
+        const bool unstored = attachment->storeOp == VK_ATTACHMENT_STORE_OP_DONT_CARE && covers(pass, target);
         const auto want = [&](Usage usage) {
-            add(pass, target, aspects, discards ? usage.in_layout(layout).discard() : usage.in_layout(layout));
+            add(pass, target, aspects, discards ? usage.in_layout(layout).discard() : usage.in_layout(layout),
+                unstored);
         };
 
         if (aspects == aspect::color) {
@@ -115,9 +120,10 @@ private:
         add(pass, resolve_target, aspects, covers(pass, resolve_target) ? resolve.discard() : resolve);
     }
 
-    void add(const Pass& pass, const Target& target, VkImageAspectFlags aspects, Usage usage) {
+    void add(const Pass& pass, const Target& target, VkImageAspectFlags aspects, Usage usage, bool unstored = false) {
         const auto want = [&](std::uint32_t layer, std::uint32_t layers) {
-            wanted_.push_back({Ids::raw(target.image), usage, {aspects, target.mip, 1, target.layer + layer, layers}});
+            wanted_.push_back(
+                {Ids::raw(target.image), usage, {aspects, target.mip, 1, target.layer + layer, layers}, unstored});
         };
         if (!pass.info.viewMask) return want(0, pass.info.layerCount);
         for (std::uint32_t views = pass.info.viewMask; views; views &= views - 1)

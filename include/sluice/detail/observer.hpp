@@ -30,6 +30,8 @@ public:
     virtual void removed(RawId id) = 0;
     // A use, release or assumption. The usage has the layout that takes effect.
     virtual void declared(const Stream& stream, RawId id, const Box& box, Usage usage, Demand::Kind kind) = 0;
+    // The store op of the step's pass drops these aspects of an attachment.
+    virtual void unstored(const Stream& stream, RawId id, const Box& box, VkImageAspectFlags aspects) = 0;
     virtual void named(const Stream& stream, std::string_view step_name) = 0;
     // A flush, the set of a split barrier, or, with an empty batch, a plan's end_step.
     virtual void stepped(const Stream& stream, const Batch& batch) = 0;

@@ -137,19 +137,29 @@ public:
     }
 
     // Work often declares more than it reads, so this takes a whole mip, or the whole byte range, with no contents.
-    void check_contents(Record& record, const Declared& declared, const Touch& use) {
+    void check_contents(Record& record, const Declared& declared, const Touch& use, bool in_pass) {
         if (declared.kind != Demand::Kind::use || !reads_old_contents(use.usage)) return;
+        // A store op drops nothing until its pass ends.
+        const bool before_store = in_pass || use.usage.layout() == layout::local_read ||
+                                  (use.usage.layout() == general && (use.usage.access() & access::input));
         bool has_contents = false;
         Contents why = Contents::unknown;
         record.cells.update(
             declared.box,
             [&](const Cell& cell) {
                 why = cell.contents;
-                has_contents |= why == Contents::written || why == Contents::unknown;
+                has_contents |=
+                    why == Contents::written || why == Contents::unknown || (why == Contents::unstored && before_store);
             },
             [&] {
                 if (!std::exchange(has_contents, false)) undefined(record, use, why);
             });
+    }
+
+    static void unstored(Record& record, const Unstored& part) {
+        const Traits traits = record.shape.traits;
+        if (traits.has(Traits::slices) || (traits.aspects_of_planes(part.box.planes) & ~part.aspects)) return;
+        record.cells.update(part.box, [](Cell& cell) { cell.contents = Contents::unstored; });
     }
 
     void removed(Record& record) {
@@ -233,6 +243,9 @@ private:
         if (why == Contents::discarded)
             give(Kind::undefined_read, record, reads + "were discarded.",
                  "Drop the discard(), or write it again first." + cleared);
+        else if (why == Contents::unstored)
+            give(Kind::undefined_read, record, reads + "a pass didn't store.",
+                 "Give that pass's attachment VK_ATTACHMENT_STORE_OP_STORE." + cleared);
         else if (why == Contents::aliased)
             give(Kind::undefined_read, record, reads + "belong to the resource that had its memory.",
                  "Write it after alias()." + cleared);

@@ -79,7 +79,7 @@ struct Cover {
     bool was_met = false;
 };
 
-enum class Contents : std::uint8_t { unknown, never_written, discarded, aliased, written };
+enum class Contents : std::uint8_t { unknown, never_written, discarded, unstored, aliased, written };
 
 struct Cell {
     Past past;

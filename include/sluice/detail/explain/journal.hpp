@@ -86,7 +86,9 @@ public:
             for (const Declared& use : noted.uses)
                 if (Record* record = records_.find(use.id);
                     record && reading == (reads_old_contents(use.usage) || !writes(use.usage)))
-                    enter(*record, use);
+                    enter(*record, use, noted.in_pass);
+        for (const Unstored& each : noted.unstored)
+            if (Record* record = records_.find(each.id)) Advisor::unstored(*record, each);
         count_savings(noted);
     }
 
@@ -277,11 +279,11 @@ private:
     }
 
     // Makes the use part of the history.
-    void enter(Record& record, const Declared& use) {
+    void enter(Record& record, const Declared& use, bool in_pass) {
         // The acquire is explained by what came before the release.
         if (use.kind == Demand::Kind::release) return;
         const Touch touch{draft_.label, use.usage};
-        advisor_.check_contents(record, use, touch);
+        advisor_.check_contents(record, use, touch, in_pass);
         const bool restarts = writes(use.usage);
         record.cells.update(use.box, [&](Cell& cell) {
             advisor_.touching(record, cell, use, touch);

@@ -54,6 +54,14 @@ public:
             notes_of(stream).open.uses.push_back({id, box, usage, kind});
     }
 
+    void unstored(const Stream& stream, RawId id, const Box& box, VkImageAspectFlags aspects) override {
+        std::vector<Unstored>& all = notes_of(stream).open.unstored;
+        // Depth and stencil that share a layout share a box.
+        for (const Unstored& each : all)
+            if (each.id == id && each.box == box) aspects |= each.aspects;
+        all.push_back({id, box, aspects});
+    }
+
     void named(const Stream& stream, std::string_view name) override { notes_of(stream).open.name = name; }
 
     void stepped(const Stream& stream, const Batch& batch) override {

@@ -20,11 +20,18 @@ struct Declared {
     Demand::Kind kind;
 };
 
+struct Unstored {
+    RawId id;
+    Box box;
+    VkImageAspectFlags aspects;
+};
+
 struct NotedStep {
     std::string name = {};
     Frame::Step::Kind kind = Frame::Step::Kind::work;
     std::vector<Frame::Barrier> barriers = {};
     std::vector<Declared> uses = {};
+    std::vector<Unstored> unstored = {};
     bool in_pass = false;
 
     void add(const Batch& batch, bool is_split = false) {

@@ -149,7 +149,7 @@ private:
         const VkImageAspectFlags aspects = aspects_of(attachment.format);
         const auto add = [&](VkImageAspectFlags of, VkImageLayout from, VkImageLayout to, std::vector<Visit>& way) {
             // A write to one aspect may rewrite the other, so each has the accesses of both.
-            const Ops ops = visits.has_ops && !way.empty() ? add_ops(way, attachment) : Ops{{}, {}, false};
+            const Ops ops = visits.has_ops && !way.empty() ? add_ops(way, attachment) : Ops{{}, {}, false, false};
             strands.push_back({number, of & aspect::planes ? aspect::color : of, from, to, way, ops});
         };
         VkAttachmentDescriptionStencilLayout stencil{{}, nullptr, attachment.initialLayout, attachment.finalLayout};

@@ -29,6 +29,10 @@ public:
         for (const Attached& each : attached_) {
             stream.declare(each.use);
             stream.report(each.use, reported(*each.strand, border_of(each).entry_layout()));
+            // Otherwise what lies outside the render area is kept.
+            const bool is_whole = each.strand->initial_layout == VK_IMAGE_LAYOUT_UNDEFINED;
+            if (stream.context.observer && is_whole && each.strand->ops.stores_nothing)
+                stream.context.observer->unstored(stream, each.id, each.use.box, each.range.aspectMask);
         }
 
         all_.clear();

@@ -39,7 +39,8 @@ inline constexpr Usage resolve_source{stage::color, access::color_read};
 
 struct Ops {
     Scope load, store;
-    bool drops_contents = true;  // Of every aspect.
+    bool drops_contents = true;  // The load ops of every aspect do.
+    bool stores_nothing = true;
 };
 
 // Adds the load op to the first visit, and the store op to the last.
@@ -57,6 +58,7 @@ Ops add_ops(std::vector<Visit>& visits, const Description& attachment) {
         if (load == VK_ATTACHMENT_LOAD_OP_LOAD) ops.load |= {first, read};
         if (drops_contents(load)) ops.load |= {first, write};
         ops.drops_contents &= drops_contents(load);
+        ops.stores_nothing &= store == VK_ATTACHMENT_STORE_OP_DONT_CARE;
         stores |= drops_contents(load) || store != VK_ATTACHMENT_STORE_OP_NONE;
     };
     if (aspects != aspect::stencil) add(attachment.loadOp, attachment.storeOp);
