@@ -1,4 +1,4 @@
-// Is anything in a correct trace needless?
+// Do the barriers of a correct trace hold more than the design allows?
 #pragma once
 
 #include "model/trace.hpp"
@@ -15,16 +15,5 @@ Findings check_masks(const Trace& trace);
 
 /// For any trace: no two barriers of a call could be one.
 Findings check_merging(const Trace& trace);
-
-/// For any trace: without any one barrier, `check_safety` objects. Between two uses on one queue, a barrier counts as
-/// needed even if semaphores happen to lead from one to the other. So does a buffer barrier in a gap that a wider one
-/// happens to cross.
-Findings check_barriers_needed(const Trace& trace);
-
-/// For any trace: no semaphore wait is implied by the host's waits, or by other waits of its queue in the same stages.
-Findings check_waits_not_implied(const Trace& trace);
-
-/// For any trace: without any one semaphore wait, or with an earlier value in it, `check_safety` objects.
-Findings check_waits_needed(const Trace& trace);
 
 }  // namespace model

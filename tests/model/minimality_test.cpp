@@ -2,6 +2,7 @@
 #include "model/minimality.hpp"
 
 #include "model/examples.hpp"
+#include "model/necessity.hpp"
 #include "model/windows.hpp"
 #include "support/catch.hpp"
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "model/minimality.hpp"
+#include "model/necessity.hpp"
 #include "model/print.hpp"
 #include "model/safety.hpp"
 #include "property/driver.hpp"
