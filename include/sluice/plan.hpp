@@ -17,11 +17,11 @@ namespace sluice {
 /// committed. `use` is in steps.hpp.
 class Plan : public detail::Uses {
 public:
-    explicit Plan(Tracker& tracker, PlanOptions options = {})
-        : Plan(tracker.core_->stream, &tracker.core_->events, options) {}
+    explicit Plan(Tracker& tracker, PlanOptions options = {}) : Plan(*tracker.core_, tracker.core_->stream, options) {}
 
     /// A plan whose steps become part of a recorder's command buffer. It uses no events.
-    explicit Plan(Recorder& recorder, PlanOptions options = {}) : Plan(recorder.recording_->stream, nullptr, options) {}
+    explicit Plan(Recorder& recorder, PlanOptions options = {})
+        : Plan(recorder.recording_.core(), recorder.recording_->stream, options) {}
 
     void end_step() { planner_->end_step(); }
 
@@ -46,12 +46,16 @@ public:
     void reset() { planner_->reset(); }
 
 private:
-    Plan(detail::Stream& target, detail::Events* events, PlanOptions options)
-        : planner_(new detail::Planner{target, events, options}) {
+    Plan(detail::Core& core, detail::Stream& target, PlanOptions options)
+        : planner_(core, target.is_local() ? detail::Spare::not_kept : detail::Spare::plan, [&] {
+              return new detail::Planner{target, target.is_local() ? nullptr : &core.events};
+          }) {
         detail::Internals::bind(*this, planner_->stream);
+        planner_->options = options;
+        reset();
     }
 
-    detail::Owned<detail::Planner> planner_;
+    detail::Lease<detail::Planner> planner_;
 };
 
 }  // namespace sluice

@@ -26,21 +26,10 @@ inline SharedEntry commit(std::span<Recorder* const> recorders);
 /// until it is committed. `use`, `flush` and `assume` are in steps.hpp.
 class Recorder : public detail::Steps {
 public:
-    explicit Recorder(Tracker& tracker) : recording_(new detail::Recording{*tracker.core_}) {
-        detail::Internals::bind(*this, recording_->stream);
-    }
+    explicit Recorder(Tracker& tracker) : Recorder(*tracker.core_, {detail::nobody, detail::queue_kind::all}) {}
 
     /// For one queue. Usages that it can't run are refused at once, and not only by the commit.
-    Recorder(Tracker& tracker, Queue queue) : Recorder(tracker) {
-        detail::Core& core = *tracker.core_;
-        const detail::Lock lock{core.context.mutex};
-        const detail::QueueIndex index = core.submissions.index_of_queue(queue);
-        recording_->has_unknown_queue = index >= limits::queues;
-        if (recording_->has_unknown_queue) return;
-        recording_->queue = index;
-        recording_->stream.checks_queue_later = false;
-        recording_->stream.set_queue_flags(core.stream.engine.timelines->info(index).flags);
-    }
+    Recorder(Tracker& tracker, Queue queue) : Recorder(*tracker.core_, binding_to(*tracker.core_, queue)) {}
 
     /// Adds the command buffer to the tracker's open submission, and returns the barriers that must come just before
     /// it. Commit it again each time that it is submitted. The next use or flush starts a new recording.
@@ -56,7 +45,27 @@ private:
     friend class Plan;
     friend SharedEntry commit(std::span<Recorder* const> recorders);
 
-    detail::Owned<detail::Recording> recording_;
+    struct Binding {
+        detail::QueueIndex queue;
+        VkQueueFlags flags;
+    };
+
+    static Binding binding_to(detail::Core& core, Queue queue) {
+        const detail::Lock lock{core.context.mutex};
+        const detail::QueueIndex index = core.submissions.index_of_queue(queue);
+        if (index >= limits::queues) return {detail::external_owner, detail::queue_kind::all};
+        return {index, core.stream.engine.timelines->info(index).flags};
+    }
+
+    Recorder(detail::Core& core, Binding binding)
+        : recording_(core, detail::Spare::first_recorder + binding.queue, [&] {
+              return new detail::Recording{core, binding.queue, binding.flags};
+          }) {
+        detail::Internals::bind(*this, recording_->stream);
+        reset();
+    }
+
+    detail::Lease<detail::Recording> recording_;
 };
 
 inline SharedEntry commit(std::span<Recorder* const> recorders) {

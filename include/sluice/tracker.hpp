@@ -9,7 +9,7 @@
 #include "batch.hpp"
 #include "config.hpp"
 #include "detail/aliasing.hpp"
-#include "detail/core.hpp"
+#include "detail/lease.hpp"
 #include "queue.hpp"
 #include "resource.hpp"
 #include "steps.hpp"
@@ -22,11 +22,11 @@ concept Resource = std::is_same_v<T, Image> || std::is_same_v<T, Buffer>;
 }
 
 /// Knows the state of a device's resources, and turns uses into barriers. Call it in submission order, from one thread
-/// at a time. It must outlive its recorders and plans. `use`, `flush` and `assume` are in steps.hpp.
+/// at a time.  `use`, `flush` and `assume` are in steps.hpp.
 class Tracker : public detail::Steps {
 public:
     Tracker() : Tracker(Config{}) {}
-    explicit Tracker(Config config) : core_(new detail::Core{std::move(config)}) {
+    explicit Tracker(Config config) : core_(*new detail::Core{std::move(config)}) {
         detail::Internals::bind(*this, core_->stream);
     }
 
@@ -179,7 +179,7 @@ private:
     friend class Recorder;
     friend class Plan;
 
-    detail::Owned<detail::Core> core_;
+    detail::CoreShare core_;
 };
 
 }  // namespace sluice

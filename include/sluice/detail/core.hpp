@@ -2,6 +2,7 @@
 
 #include <vulkan/vulkan_core.h>
 
+#include <cstddef>
 #include <string_view>
 #include <utility>
 
@@ -15,6 +16,14 @@
 
 namespace sluice::detail {
 
+// The inside of a recorder or a plan. Any spare of one kind can stand in for another.
+struct Spare {
+    static constexpr unsigned not_kept = 0, plan = 1, first_recorder = 2;  // One kind for each QueueIndex.
+
+    virtual ~Spare() = default;
+    unsigned kind = not_kept;
+};
+
 // A tracker's parts, and the life of its resources.
 struct Core {
     explicit Core(Config config) : context(std::move(config)) {}
@@ -27,6 +36,8 @@ struct Core {
     Events events;
     Splits splits;
     BarrierList alias_barriers;
+    List<Owned<Spare>> spares;
+    std::size_t shares = 0;
 
     template <class Handle, class Info>
     RawId add(Handle handle, const Info& info, VkImageLayout layout, std::string_view name, const char* action) {

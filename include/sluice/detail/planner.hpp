@@ -17,14 +17,14 @@
 
 namespace sluice::detail {
 
-class Planner {
+class Planner : public Spare {
 public:
-    Planner(Stream& target, Events* events, PlanOptions options)
-        : stream(target.context, true), target_(target), events_(events), options_(options) {
+    Planner(Stream& target, Events* events) : stream(target.context, true), target_(target), events_(events) {
         if (target.is_local()) stream.set_queue_flags(target.queue_flags());
     }
 
     Stream stream;
+    PlanOptions options;
 
     std::span<const std::uint32_t> order() const { return {chosen().order.begin(), chosen().order.size()}; }
     std::span<const PlannedSplit> splits() const { return {splits_.all.begin(), splits_.all.size()}; }
@@ -164,12 +164,12 @@ private:
                 return context.fail(reason_for(held), use);
             may_be_refused |= slot->guarded;
         }
-        if (!may_be_refused && !options_.reorder) return Result::ok;
+        if (!may_be_refused && !options.reorder) return Result::ok;
 
         rehearse(declared_);
         if (rehearsal_.refusal != Result::ok)
             return context.fail(reason_for(rehearsal_.refusal), {"commit a use of", &rehearsal_.refused_id});
-        if (options_.reorder) try_reordering();
+        if (options.reorder) try_reordering();
         return Result::ok;
     }
 
@@ -188,7 +188,7 @@ private:
         Engine& engine = target_.engine;
         const auto positions = static_cast<std::uint32_t>(script_.steps.size());
         gather(arrangement.windows.all());
-        if (events_ && options_.split_gap) splits_.choose(engine, *events_, options_.split_gap);
+        if (events_ && options.split_gap) splits_.choose(engine, *events_, options.split_gap);
         placement_.place(engine.pieces.all(), positions, engine.machine);
         engine.pieces.coalesce();
 
@@ -249,7 +249,6 @@ private:
 
     Stream& target_;
     Events* events_;  // Null for a recorder, whose command buffer may run many times.
-    PlanOptions options_;
 
     Script script_;
     std::uint32_t restarts_ = 0;

@@ -19,16 +19,17 @@ inline bool queue_can_run(const Stream& tracker, Scope scope) {
            (!(scope.stages & ~stages_of_queue(flags)) && !(scope.access & ~access_of_stages(scope.stages, flags)));
 }
 
-class Recording {
+class Recording : public Spare {
 public:
-    explicit Recording(Core& core) : stream(core.context, true), tracker_(core.stream) {
-        stream.checks_queue_later = true;
+    // The queue is `nobody` if it isn't known yet, and outside the tracker's if its id was wrong.
+    Recording(Core& core, QueueIndex queue, VkQueueFlags flags)
+        : stream(core.context, true), tracker_(core.stream), queue_(queue) {
+        stream.checks_queue_later = queue == nobody;
+        stream.set_queue_flags(flags);
     }
 
     Stream stream;
     BarrierList entry;
-    QueueIndex queue = nobody;  // If it was recorded for one queue.
-    bool has_unknown_queue = false;
 
     Stream& tracker() const { return tracker_; }
 
@@ -36,9 +37,9 @@ public:
     // With `shared`, the result is `conflict`, and no message, if an earlier recorder's entry is in the way.
     Result prepare(bool shared) {
         const Call call{"commit a recorder"};
-        if (has_unknown_queue) return fail(refusal::unknown_queue, call);
+        if (is_outside(queue_)) return fail(refusal::unknown_queue, call);
         if (const Refusal refusal = stream.unfinished()) return fail(refusal, call);
-        if (queue != nobody && queue != tracker_.engine.queue)
+        if (queue_ != nobody && queue_ != tracker_.engine.queue)
             return fail(
                 {Result::wrong_queue, "it was recorded for another queue. Call Tracker::begin() with that one."}, call);
         if (const RawId lost = stream.lost()) return fail(removed_before_commit, {"commit a use of", &lost});
@@ -50,8 +51,8 @@ public:
             if (is_settled(*local)) continue;
             if (const Result result = prepare(*local, shared); result != Result::ok) return result;
         }
-        return queue != nobody || queue_can_run(tracker_, needed_) ? Result::ok
-                                                                   : fail(refusal::queue_lacks_stages, call);
+        return queue_ != nobody || queue_can_run(tracker_, needed_) ? Result::ok
+                                                                    : fail(refusal::queue_lacks_stages, call);
     }
 
     void declare() {
@@ -163,6 +164,7 @@ private:
     }
 
     Stream& tracker_;
+    QueueIndex queue_;
     List<Entry> entries_;
     List<Translation> translations_;  // By local state.
     Scope needed_;

@@ -28,17 +28,20 @@ public:
     }
 
     void give(Node* node) { free_.push_back(node); }
-    std::size_t in_use() const { return owned_.size() - free_.size(); }
+    std::size_t in_use() const { return count_ - free_.size(); }
 
 private:
+    // Slabs keep the nodes of a large map on few pages.
     SLUICE_DETAIL_COLD void grow() {
-        owned_.push_back(Owned<Node>{new Node{}});
-        free_.reserve(owned_.size());
-        free_.push_back(owned_.back().get());
+        const std::size_t size = count_ < 256 ? count_ / 4 + 1 : 64;
+        List<Node>& slab = slabs_.push_back(List<Node>(size));
+        free_.reserve(count_ += size);
+        for (Node* node = slab.end(); node != slab.begin();) free_.push_back(--node);
     }
 
-    List<Owned<Node>> owned_;
+    List<List<Node>> slabs_;
     List<Node*> free_;
+    std::size_t count_ = 0;
 };
 
 // Works on any number of maps, each known by its root. A map covers every key; its last run has no end of its own.
