@@ -51,6 +51,17 @@ TEST_CASE("a warm frame allocates nothing, on a tracker, a recorder or a plan") 
                   end_frame();
               }));
 
+        // Those made anew take the memory of the last.
+        CHECK(0 == warm_allocations([&] {
+                  sluice::Recorder fresh{tracker};
+                  run(fresh, [&] { fresh.flush(); });
+                  fresh.commit();
+                  sluice::Plan fresh_plan{tracker};
+                  run(fresh_plan, [&] { fresh_plan.end_step(); });
+                  fresh_plan.commit();
+                  end_frame();
+              }));
+
         sluice::Plan plan{tracker, {.reorder = true}};
         CHECK(0 == warm_allocations([&] {
                   run(plan, [&] { plan.end_step(); });

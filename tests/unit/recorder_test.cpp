@@ -1,5 +1,6 @@
 #include <array>
 #include <atomic>
+#include <memory>
 #include <thread>
 
 #include "scene.hpp"
@@ -208,6 +209,31 @@ TEST_CASE("a recorder orders writes that spill onto an aspect whose layout it do
     const Barrier first = from(NONE).to(EARLY | LATE, DEPTH_READ | DEPTH_WRITE);
     CHECK_THAT(recorder.commit(), Only(first.layouts(UNDEFINED, DEPTH_TARGET).aspects(STENCIL),
                                        first.layouts(UNDEFINED, TRANSFER_DST).aspects(DEPTH)));
+}
+
+TEST_CASE_METHOD(Scene, "a new recorder or plan has nothing of the destroyed one whose memory it takes") {
+    const sluice::Queue queue = add_queue(1, VK_QUEUE_COMPUTE_BIT);
+    for (const bool bound : {true, false, true, false}) {
+        sluice::Recorder recorder = bound ? sluice::Recorder{tracker, queue} : sluice::Recorder{tracker};
+        CHECK_THAT(recorder.commit(), NoBarrier());
+        record(recorder, buffer, usage::uniform(Shader::vertex | Shader::compute));
+        CHECK_THAT(record(recorder, buffer, usage::copy_dst), Only(from(bound ? COMPUTE : VERTEX | COMPUTE).to(COPY)));
+        recorder.begin_rendering();
+
+        sluice::Plan plan{tracker};
+        CHECK(plan.commit().empty());
+        plan.use(image, usage::copy_dst);
+        plan.pin();
+    }
+}
+
+TEST_CASE("a recorder may be destroyed after its tracker") {
+    auto tracker = std::make_unique<sluice::Tracker>();
+    const sluice::Buffer buffer = tracker->add_buffer(handle<VkBuffer>(1), buffer_info());
+    sluice::Recorder recorder{*tracker};
+    record(recorder, buffer, usage::copy_dst);
+    tracker.reset();
+    CHECK_THAT(record(recorder, buffer, usage::copy_src), Only(from(COPY, TRANSFER_WRITE).to(COPY, TRANSFER_READ)));
 }
 
 }  // namespace expect
