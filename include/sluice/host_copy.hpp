@@ -15,8 +15,8 @@
 #include <vector>
 
 #include "copy.hpp"
-#include "detail/checker.hpp"
-#include "detail/footprint.hpp"
+#include "detail/copies/checker.hpp"
+#include "detail/copies/footprint.hpp"
 
 #ifdef VK_EXT_host_image_copy
 

@@ -12,9 +12,9 @@
 #include <vector>
 
 #include "copy.hpp"
-#include "detail/footprint.hpp"
-#include "detail/groups.hpp"
-#include "detail/staging.hpp"
+#include "detail/copies/footprint.hpp"
+#include "detail/copies/groups.hpp"
+#include "detail/copies/staging.hpp"
 
 namespace sluice {
 

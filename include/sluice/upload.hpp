@@ -13,11 +13,11 @@
 #include <vector>
 
 #include "copy.hpp"
-#include "detail/buffer_writes.hpp"
-#include "detail/direct_writes.hpp"
-#include "detail/image_writes.hpp"
-#include "detail/routing.hpp"
-#include "detail/staging.hpp"
+#include "detail/copies/buffer_writes.hpp"
+#include "detail/copies/direct_writes.hpp"
+#include "detail/copies/image_writes.hpp"
+#include "detail/copies/routing.hpp"
+#include "detail/copies/staging.hpp"
 
 namespace sluice {
 

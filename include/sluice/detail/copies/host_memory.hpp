@@ -7,7 +7,7 @@
 #include <sluice/sluice.hpp>
 #include <string_view>
 
-#include "../copy.hpp"
+#include "../../copy.hpp"
 
 namespace sluice::detail {
 
