@@ -189,6 +189,9 @@ void Machine::run(const Outside& outside) {
     const Access dragged = attachment_writes(outside.access, flags_of(outside.queue));
     if (dragged.accesses != 0 && memory.resource.has_depth_and_stencil() && !device_.separate_depth_stencil_access) {
         for (const std::size_t cell : memory.resource.cells(outside.access.range)) {
+            // Work that rewrites an aspect must have owned it.
+            Cell& other = memory.cells[memory.resource.other_aspect(cell)];
+            other.owner = memory.cells[cell].owner;
             perform(memory, memory.resource.other_aspect(cell), {{&dragged, false}}, outside.queue);
         }
     }
