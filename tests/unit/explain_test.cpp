@@ -218,15 +218,34 @@ TEST_CASE("recorders that are older than the explainer are followed from their n
     sluice::Recorder fresh{scene.tracker}, finished{scene.tracker};
     record(finished);
     sluice::Explainer explainer{scene.tracker};
+    fresh.name_step("first");
     record(fresh);
     fresh.commit();
     finished.commit();
     CHECK(reasons_in(explainer.end_frame()) ==
-          Sentences{"[step 2] lights: write after write, step 1 -> step 2", "[entry] no reason"});
+          Sentences{"[step 2] lights: write after write, first -> step 2", "[entry] no reason"});
     record(finished);
     finished.commit();
     CHECK(reasons_in(explainer.end_frame()) == Sentences{"[entry] lights: use after unseen work, -> step 1",
                                                          "[step 2] lights: write after write, step 1 -> step 2"});
+}
+
+TEST_CASE("a recorder or a plan is followed even if it reuses the memory of one from before the explainer") {
+    Scene scene;
+    const auto frame = [&] {
+        sluice::Recorder recorder{scene.tracker};
+        recorder.use(scene.buffer, compute_writes);
+        recorder.flush();
+        recorder.commit();
+        sluice::Plan plan{scene.tracker};
+        plan.use(scene.buffer, compute_reads);
+        plan.commit();
+    };
+    frame();
+    sluice::Explainer explainer{scene.tracker};
+    frame();
+    CHECK(reasons_in(explainer.end_frame()) == Sentences{"[entry] lights: use after unseen work, -> step 1",
+                                                         "[step 2] lights: read after write, step 1 -> step 2"});
 }
 
 TEST_CASE("recorders on several threads are explained, while another thread adds resources", "[threads]") {

@@ -65,9 +65,9 @@ inline StreamNotes& notes_of(const Stream& stream) {
     auto* notes = new StreamNotes;
     stream.notes = Owned<Observer::Notes>{notes};
     notes->restarts = stream.restarts();
-    // A recorder or a plan that is older than the observer still has its fast paths on. Unless this is its first
-    // recording, or has only begun, uses may have gone by unheard.
-    notes->is_complete = stream.is_careful() || !stream.restarts() || stream.met().empty();
+    // A recorder or a plan that is older than the observer still has its fast paths on. Unless its recording has
+    // only begun, uses may have gone by unheard.
+    notes->is_complete = stream.is_careful() || stream.met().empty();
     const_cast<Stream&>(stream).refresh();
     return *notes;
 }
