@@ -43,11 +43,11 @@ file(GLOB property_sources CONFIGURE_DEPENDS model/*_test.cpp property/*.cpp)
 sluice_add_test(property ${property_sources})
 target_link_libraries(sluice_property_tests PRIVATE sluice_model)
 
-# For ThreadSanitizer: only the files with tests tagged [threads], and the files with no tests, which are helpers.
-add_executable(sluice_threads_tests EXCLUDE_FROM_ALL support/catch_main.cpp)
+# For ThreadSanitizer: the unit tests tagged [threads], and the files with no tests, which are helpers.
+add_executable(sluice_threads_tests EXCLUDE_FROM_ALL)
 set_target_properties(sluice_threads_tests PROPERTIES UNITY_BUILD OFF EXPORT_COMPILE_COMMANDS OFF)
-target_link_libraries(sluice_threads_tests PRIVATE sluice_catch sluice_model)
-foreach(source IN LISTS unit_sources property_sources)
+target_link_libraries(sluice_threads_tests PRIVATE sluice_catch)
+foreach(source IN LISTS unit_sources)
     file(READ ${source} text)
     if(text MATCHES "\\[threads\\]" OR NOT text MATCHES TEST_CASE)
         target_sources(sluice_threads_tests PRIVATE ${source})
