@@ -32,7 +32,7 @@ Trace with_merged_uses(Trace trace) {
     return trace;
 }
 
-// Whether a wider barrier, in the call at `index` or before the range's next use, takes this buffer range in.
+// Whether a wider barrier, in the call at `index` or before the range's next write, takes this buffer range in.
 bool spanned_by_wider(const Trace& trace, std::size_t index, const Barrier& narrow) {
     const auto end_of = [](const Range& range) {
         return range.size == VK_WHOLE_SIZE ? range.size : range.offset + range.size;
@@ -41,9 +41,9 @@ bool spanned_by_wider(const Trace& trace, std::size_t index, const Barrier& narr
         return wide.handle == narrow.handle && wide.range.offset < narrow.range.offset &&
                end_of(wide.range) > end_of(narrow.range);
     };
-    const auto uses = [&](const Access& access) {
-        return access.handle == narrow.handle && access.range.offset < end_of(narrow.range) &&
-               narrow.range.offset < end_of(access.range);
+    const auto writes = [&](const Access& access) {
+        return access.handle == narrow.handle && writes_in(access.accesses) != 0 &&
+               access.range.offset < end_of(narrow.range) && narrow.range.offset < end_of(access.range);
     };
     for (; index < trace.commands.size(); ++index) {
         const auto* call = std::get_if<Call>(&trace.commands[index]);
@@ -51,11 +51,32 @@ bool spanned_by_wider(const Trace& trace, std::size_t index, const Barrier& narr
         if (call != nullptr && std::ranges::any_of(call->barriers, spans)) {
             return true;
         }
-        if (step != nullptr && std::ranges::any_of(step->accesses, uses)) {
+        if (step != nullptr && std::ranges::any_of(step->accesses, writes)) {
             break;
         }
     }
     return false;
+}
+
+// A recorder that reads and then writes has its entry wait for all earlier readers. As in the design's table, it does
+// so even if one of them happens to be chained to another.
+bool relays_readers(const Trace& trace, std::size_t index, const Barrier& barrier) {
+    const auto reads = [&](const Access& access) {
+        return access.handle == barrier.handle && writes_in(access.accesses) == 0;
+    };
+    const auto chained = [&](const Barrier& earlier) {
+        return earlier.handle == barrier.handle && (earlier.src_stages & barrier.src_stages) != 0 &&
+               earlier.src_accesses == 0;
+    };
+    bool chain_exists = false;
+    bool read_follows = false;
+    for (std::size_t i = 0; i < trace.commands.size(); ++i) {
+        const auto* call = std::get_if<Call>(&trace.commands[i]);
+        const auto* step = std::get_if<Step>(&trace.commands[i]);
+        chain_exists = chain_exists || (i < index && call != nullptr && std::ranges::any_of(call->barriers, chained));
+        read_follows = read_follows || (i > index && step != nullptr && std::ranges::any_of(step->accesses, reads));
+    }
+    return (barrier.src_accesses | barrier.dst_accesses) == 0 && chain_exists && read_follows;
 }
 
 // What each signal comes after, by way of the waits before it.
@@ -118,7 +139,8 @@ Findings check_barriers_needed(const Trace& trace) {
             // barrier may happen to do the work of one that must stand on its own.
             const bool beside_global =
                 std::ranges::find(call->barriers, Handle{0}, &Barrier::handle) != call->barriers.end();
-            if (barrier.transitions() || barrier.transfers() || beside_global || spanned_by_wider(trace, i, barrier)) {
+            if (barrier.transitions() || barrier.transfers() || beside_global || spanned_by_wider(trace, i, barrier) ||
+                relays_readers(trace, i, barrier)) {
                 continue;
             }
             const auto place = call->barriers.erase(call->barriers.begin() + static_cast<std::ptrdiff_t>(entry));
