@@ -236,4 +236,15 @@ TEST_CASE("a recorder may be destroyed after its tracker") {
     CHECK_THAT(record(recorder, buffer, usage::copy_src), Only(from(COPY, TRANSFER_WRITE).to(COPY, TRANSFER_READ)));
 }
 
+TEST_CASE("an assumed write of one aspect doesn't vouch for the layout of the other") {
+    Scene scene{{.separate_depth_stencil_layouts = true}};
+    sluice::Recorder recorder{scene.tracker};
+    recorder.assume(scene.depth, usage::depth_write, aspects(STENCIL));
+    CHECK_THAT(record(recorder, scene.depth, usage::copy_dst, aspects(DEPTH)),
+               Only(from(EARLY | LATE, DEPTH_WRITE).to(COPY, TRANSFER_WRITE)));
+    CHECK_THAT(
+        recorder.commit(),
+        Only(from(NONE).to(EARLY | LATE, DEPTH_READ | DEPTH_WRITE).layouts(UNDEFINED, TRANSFER_DST).aspects(DEPTH)));
+}
+
 }  // namespace expect

@@ -57,6 +57,7 @@ inline Decision decide_with_entry(State state, Demand& entry, const Demand& dema
         // Nothing so far has cared about the layout, so the entry can set it.
         state.layout = entry.layout = demand.layout;
         entry.discard = demand.discards();
+        entry.kind = Demand::Kind::use;
     }
     // Writes from before this command buffer can only be moved to the host by the entry.
     const bool reaches_host =
