@@ -1,5 +1,8 @@
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
+
 // The fast paths are a few dozen instructions. These keep them in the caller, and everything rare out of it.
 #if defined(__GNUC__) && defined(__OPTIMIZE__)
 #define SLUICE_DETAIL_HOT [[gnu::always_inline]] inline
@@ -12,3 +15,16 @@
 #define SLUICE_DETAIL_LOOP
 #define SLUICE_DETAIL_COLD
 #endif
+
+namespace sluice::detail {
+
+// Asks the cache for the bytes [Begin, End) from `address` on, which needn't exist.
+template <std::size_t Begin, std::size_t End>
+SLUICE_DETAIL_HOT void prefetch([[maybe_unused]] const void* address) {
+#if defined(__GNUC__)
+    __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(address) + Begin));
+    if constexpr (Begin + 64 < End) prefetch<Begin + 64, End>(address);
+#endif
+}
+
+}  // namespace sluice::detail

@@ -111,13 +111,15 @@ public:
     // The usual case of `declare` on a split resource: the keys lie in one run, which has no demand yet.
     SLUICE_DETAIL_APART bool declare_within_run(Slot& slot, RunKey begin, RunKey end, DemandId demand) {
         if (slot.settled && in_step(slot)) return false;
-        Cell* cell = runs_.isolate(slot.runs, begin, end, limit_of(slot), [](const Cell& run) { return !run.pending; });
+        RunMaps<Cell>::Hint hint;
+        Cell* cell =
+            runs_.isolate(slot.runs, begin, end, limit_of(slot), hint, [](const Cell& run) { return !run.pending; });
         if (!cell) return false;
         cell->pending = demand;
         slot.step = step_;
         slot.settled = 0;
         slot.used_once = false;
-        stretches_.extend() = {&slot, slot.id, begin, end};
+        stretches_.extend() = {&slot, slot.id, begin, end, hint};
         return true;
     }
 
@@ -192,7 +194,8 @@ public:
             if (!slot.runs) continue;
             bool settles = slot.used_once;
             runs_.sweep(
-                slot.runs, stretch.begin, limit_of(slot), [](const Cell& cell) { return cell.pending != 0; },
+                slot.runs, stretch.begin, stretch.hint, limit_of(slot),
+                [](const Cell& cell) { return cell.pending != 0; },
                 [&](RunKey begin, RunKey end, Cell& cell) {
                     settles &= meet(slot, cell, std::exchange(cell.pending, 0), begin, end);
                 });
@@ -238,6 +241,7 @@ private:
         Slot* slot;
         RawId id;
         RunKey begin, end;
+        RunMaps<Cell>::Hint hint = {};
     };
 
     static RunKey limit_of(const Slot& slot) {

@@ -60,6 +60,13 @@ public:
         Branch* parent = nullptr;
     };
 
+    // Where a run was, to spare a second search for it.
+    struct Hint {
+        Node* leaf = nullptr;
+        std::uint32_t at = 0;
+        std::uint32_t returns = 0;  // Once a node has gone back to the pool, another map may have it.
+    };
+
     Node* create(const Value& value) {
         Leaf* leaf = new_leaf();
         insert_at(*leaf, 0, 0, value);
@@ -124,20 +131,22 @@ public:
 
     // The usual case of `mark`: makes [begin, end) a run and returns its value, if it lies in one that `suits`.
     template <class Suits>
-    SLUICE_DETAIL_HOT Value* isolate(Node*& root, RunKey begin, RunKey end, RunKey limit, Suits suits) {
+    SLUICE_DETAIL_HOT Value* isolate(Node*& root, RunKey begin, RunKey end, RunKey limit, Hint& hint, Suits suits) {
         if (end == limit) end = no_key;
         Cursor run = find(root, begin);
         const RunKey run_end = run.end();
         if (run_end < end || !suits(run.value())) return nullptr;
         run = cut(root, run, begin);
         if (run_end != end) run = cut(root, run, end).previous();
+        hint = {run.leaf, run.at, returns_};
         return &run.value();
     }
 
     // Calls `change(begin, end, value)`, in order, for the whole stretch of marked runs around `key`, if there is one.
     template <class IsMarked, class Change>
-    SLUICE_DETAIL_HOT void sweep(Node*& root, RunKey key, RunKey limit, IsMarked is_marked, Change change) {
-        Cursor run = find(root, key);
+    SLUICE_DETAIL_HOT void sweep(Node*& root, RunKey key, Hint hint, RunKey limit, IsMarked is_marked, Change change) {
+        const bool holds = hint.leaf && hint.returns == returns_ && hint.leaf->keys[hint.at] == key;
+        Cursor run = holds ? Cursor{&as_leaf(hint.leaf), hint.at} : find(root, key);
         if (!is_marked(run.value())) return;
         while (run.begin() != 0 && is_marked(run.previous().value())) run = run.previous();
         do {
@@ -192,7 +201,11 @@ private:
     }
 
     SLUICE_DETAIL_HOT static Cursor find(Node* node, RunKey key) {
-        while (!node->is_leaf) node = as_branch(node).items[rank(*node, key)];
+        while (!node->is_leaf) {
+            node = as_branch(node).items[rank(*node, key)];
+            // In a large map, the item would otherwise miss the cache only after the keys have.
+            prefetch<sizeof(Node), sizeof(Leaf)>(node);
+        }
         return {&as_leaf(node), rank(*node, key)};
     }
 
@@ -204,6 +217,7 @@ private:
     }
 
     void give_back(Node* node) {
+        ++returns_;
         while (node->count) node->keys[--node->count] = no_key;
         node->parent = nullptr;
         node->is_leaf ? leaves_.give(&as_leaf(node)) : branches_.give(&as_branch(node));
@@ -332,6 +346,7 @@ private:
         }
     }
 
+    std::uint32_t returns_ = 0;
     NodePool<Leaf> leaves_;
     NodePool<Branch> branches_;
 };

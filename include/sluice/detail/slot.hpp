@@ -51,6 +51,8 @@ SLUICE_DETAIL_HOT void for_each_box(const Shape& shape, bool has_rows, RunKey be
     const Traits& traits = shape.traits;
     if (!has_rows) return visit(Box{begin, end, 0, traits.mips, traits.all_planes()});
     const auto layers = static_cast<std::uint32_t>(shape.length);
+    if (layers == 1 && traits.planes == 1)
+        return visit(Box{0, 1, static_cast<std::uint8_t>(begin), static_cast<std::uint8_t>(end)});
     while (begin < end) {
         const std::uint32_t row = static_cast<std::uint32_t>(begin) / layers;
         const std::uint32_t layer = static_cast<std::uint32_t>(begin) % layers;
