@@ -110,7 +110,7 @@ TEST_CASE_METHOD(Pass, "local read gets a by-region barrier between draws (vulka
     const sluice::Batch batch = step(image, usage::local_read);
     CHECK_THAT(batch, Only(from(COLOR_OUT, COLOR_WRITE).to(FRAGMENT, INPUT_READ).layouts(local, local)));
     CHECK(batch.dependency_info().dependencyFlags ==
-          (VK_DEPENDENCY_BY_REGION_BIT | (multiview ? VK_DEPENDENCY_VIEW_LOCAL_BIT : 0U)));
+          (VK_DEPENDENCY_BY_REGION_BIT | (multiview ? VkFlags{VK_DEPENDENCY_VIEW_LOCAL_BIT} : 0U)));
     CHECK_THAT(step(image, usage::color_write.in_layout(local)), Only(from(FRAGMENT).to(COLOR_OUT)));
     CHECK_THAT(step(image, usage::local_read), Only(from(COLOR_OUT, COLOR_WRITE).to(FRAGMENT, INPUT_READ)));
     // That draw may have written the attachment, whether it said so or not.
