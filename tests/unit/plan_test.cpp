@@ -72,6 +72,29 @@ TEST_CASE_METHOD(Scene, "reordering lets independent chains share their calls, b
     if (!pins) CHECK_THAT(batches[2], Only(from(COPY, TRANSFER_WRITE).to(COMPUTE, STORAGE_READ).bytes(0, 16)));
 }
 
+// The most steps in a row of which each conflicts with the one before.
+size_t longest_chain(const bench::Workload& workload) {
+    const auto overlap = [](auto a, auto b) {
+        return !a.count || !b.count || (a.first < b.first + b.count && b.first < a.first + a.count);
+    };
+    const auto conflict = [&](const bench::Use& a, const bench::Use& b) {
+        const sluice::Usage first = bench::usage_of(a.verb), second = bench::usage_of(b.verb);
+        const bool writes =
+            (first.access() | second.access()) & (TRANSFER_WRITE | STORAGE_WRITE | COLOR_WRITE | DEPTH_WRITE);
+        const bool transitions = workload.resources[a.resource].size == 0 && first.layout() != second.layout();
+        return a.resource == b.resource && overlap(a.part, b.part) && overlap(a.mips, b.mips) &&
+               (writes || transitions);
+    };
+    std::vector<size_t> lengths(workload.frame.size(), 1);
+    for (size_t step = 0; step < lengths.size(); ++step)
+        for (size_t earlier = 0; earlier < step; ++earlier) {
+            const bench::Step &uses = workload.frame[step], &before = workload.frame[earlier];
+            if (std::find_first_of(uses.begin(), uses.end(), before.begin(), before.end(), conflict) != uses.end())
+                lengths[step] = std::max(lengths[step], lengths[earlier] + 1);
+        }
+    return *std::max_element(lengths.begin(), lengths.end());
+}
+
 TEST_CASE("the deferred frame takes 31 calls step by step, 23 planned, and its longest chain reordered") {
     const bench::Workload workload = bench::deferred();
     sluice::Tracker tracker;
@@ -101,9 +124,8 @@ TEST_CASE("the deferred frame takes 31 calls step by step, 23 planned, and its l
     const auto batches = plan.commit();
     barriers = 0;
     for (const sluice::Batch& batch : batches) barriers += size_of(batch);
-    // Upload, cull, G-buffer, ten pyramid mips: 13 steps. Upload, cull, G-buffer, occlusion, blur, lighting, six bloom
-    // mips, tone mapping, readback: 14 steps, each of which needs a barrier after the one before.
     CHECK(calls_in(batches) == (reorder ? 14 : 23));
+    CHECK(longest_chain(workload) == 14);
     CHECK(barriers == 58);
 }
 
