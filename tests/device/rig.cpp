@@ -52,9 +52,9 @@ void with_device(const sample::DeviceOptions& options, const std::function<void(
 
 uint32_t seeds(uint32_t usual) {
     uint32_t factor = 1;
-    if (const char* given = std::getenv("SLUICE_SEED_FACTOR")) {
-        const std::array options{sample::Option{"SLUICE_SEED_FACTOR", sample::Number{&factor, 1, 100'000}}};
-        sample::parse_arguments(std::array{"SLUICE_SEED_FACTOR", given}, options);
+    if (const char* given = std::getenv("SLUICE_SEEDS")) {
+        const std::array options{sample::Option{"SLUICE_SEEDS", sample::Number{&factor, 1, 100'000}}};
+        sample::parse_arguments(std::array{"SLUICE_SEEDS", given}, options);
     }
     return usual * factor;
 }

@@ -35,7 +35,7 @@ inline void with_device(const std::function<void(Rig&)>& body) { with_device({},
 /// Matches no text, and shows any.
 inline auto is_empty() { return Catch::Matchers::Equals(""); }
 
-/// How many seeds a random test tries: `usual`, times the variable SLUICE_SEED_FACTOR if that is set.
+/// How many seeds a random test tries: `usual`, times the variable SLUICE_SEEDS if that is set.
 uint32_t seeds(uint32_t usual);
 
 constexpr VkBufferUsageFlags buffer_copies = VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT;
