@@ -175,7 +175,11 @@ public:
     // settles. This one is `meet(slot, demand)`.
     template <class Meet>
     SLUICE_DETAIL_HOT void drain_whole(Meet meet) {
-        for (Slot* slot : whole_) {
+        for (Slot **next = whole_.begin(), **end = whole_.end(); next != end; ++next) {
+            // The slots of a large step have left the cache since they were declared.
+            constexpr std::ptrdiff_t ahead = 16;
+            if (end - next > ahead) prefetch<0, sizeof(Slot)>(next[ahead]);
+            Slot* slot = *next;
             if (slot->runs || !slot->cell.pending) [[unlikely]]
                 continue;
             const DemandId demand = std::exchange(slot->cell.pending, 0);
