@@ -1,6 +1,9 @@
 // A model of what a barrier costs on AMD GPUs. It follows Mesa's RADV driver, and was not measured on hardware.
 #pragma once
 
+#include <sluice/sluice.hpp>
+#ifdef SLUICE_DETAIL_CPP20
+
 #include <vulkan/vulkan_core.h>
 
 #include <initializer_list>
@@ -8,9 +11,7 @@
 #include <utility>
 #include <variant>
 
-#include <sluice/sluice.hpp>
-
-#include "detail/explain/script.hpp"
+#include "detail/explain/notes.hpp"
 #include "frame.hpp"
 
 namespace sluice {
@@ -115,3 +116,5 @@ inline std::string to_string(const AmdCost& cost) {
 }
 
 }  // namespace sluice
+
+#endif

@@ -1,10 +1,14 @@
 #pragma once
 
+#include "detail/base/language.hpp"
+#ifdef SLUICE_DETAIL_CPP20
+
 #include <vulkan/vulkan_core.h>
 
 #include <cstdint>
 #include <span>
 
+#include "detail/base/id.hpp"
 #include "result.hpp"
 
 namespace sluice {
@@ -33,6 +37,10 @@ struct Batch {
     }
 };
 
+namespace detail {
+class SplitBarriers;
+}
+
 /// A split barrier that has been set and awaits its `Tracker::wait_event`.
 class Split {
 public:
@@ -43,8 +51,10 @@ public:
     Batch barriers = {};
 
 private:
-    friend class Tracker;
-    std::uint64_t id_ = 0;
+    friend class detail::SplitBarriers;
+    detail::SplitId id_{};
 };
 
 }  // namespace sluice
+
+#endif

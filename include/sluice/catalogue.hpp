@@ -1,9 +1,12 @@
 // The catalogue of usages.
 #pragma once
 
+#include "detail/base/language.hpp"
+#ifdef SLUICE_DETAIL_CPP20
+
 #include <vulkan/vulkan_core.h>
 
-#include "detail/bits.hpp"
+#include "detail/vulkan/bits.hpp"
 #include "usage.hpp"
 
 namespace sluice::usage {
@@ -139,3 +142,5 @@ inline constexpr Usage host_write{detail::stage::host, detail::access::host_writ
 inline constexpr Usage present{VK_PIPELINE_STAGE_2_NONE, VK_ACCESS_2_NONE, VK_IMAGE_LAYOUT_PRESENT_SRC_KHR};
 
 }  // namespace sluice::usage
+
+#endif

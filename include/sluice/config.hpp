@@ -1,8 +1,11 @@
 #pragma once
 
+#include "detail/base/language.hpp"
+#ifdef SLUICE_DETAIL_CPP20
+
 #include <vulkan/vulkan_core.h>
 
-#include "detail/callback.hpp"
+#include "error_callback.hpp"
 #include "result.hpp"
 
 namespace sluice {
@@ -28,9 +31,11 @@ struct Config {
     /// For bug hunting: every flush waits for all earlier work and makes all of it visible.
     bool serialize = false;
 
-    /// Any function of `(Result, std::string_view)`. It gets one message for each refused call, on the calling thread,
-    /// and must not call the tracker. If empty, messages go to standard error.
-    detail::ErrorCallback on_error = {};
+    /// It gets one message for each refused call, on the calling thread, and must not call the tracker. If it is
+    /// empty, messages go to standard error.
+    ErrorCallback on_error = {};
 };
 
 }  // namespace sluice
+
+#endif

@@ -3,6 +3,8 @@
 #pragma once
 
 #include <sluice/sluice.hpp>
+#ifdef SLUICE_DETAIL_CPP20
+
 
 #include <cstdint>
 #include <optional>
@@ -170,3 +172,5 @@ constexpr std::optional<std::uint32_t> to_states(Usage usage) {
 }
 
 }  // namespace sluice::d3d12
+
+#endif

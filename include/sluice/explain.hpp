@@ -1,10 +1,11 @@
 // Why each barrier is there, what it likely costs, and what could be done better.
 #pragma once
 
+#include <sluice/sluice.hpp>
+#ifdef SLUICE_DETAIL_CPP20
+
 #include <cstddef>
 #include <memory>
-
-#include <sluice/sluice.hpp>
 
 #include "amd_cost.hpp"
 #include "detail/explain/listener.hpp"
@@ -21,15 +22,19 @@ public:
     /// A frame keeps steps until it holds `limit` steps, uses, barriers and reasons, and only counts the rest.
     /// A tracker has one explainer at a time: a second is refused, and its frames are empty.
     explicit Explainer(Tracker& tracker, std::size_t limit = 250'000) {
-        detail::Stream& stream = detail::Internals::stream(tracker);
+        auto* core = static_cast<detail::Core*>(detail::Internals::stream(tracker));
+        if (!core) {
+            result_ = detail::refuse_moved_from();
+            return;
+        }
         const detail::Refusal refusal =
-            stream.context.observer
+            core->context.observer
                 ? detail::Refusal{Result::conflict, "it has an explainer already. Destroy that one first."}
-                : stream.unfinished();
+                : core->unfinished();
         if (refusal)
-            result_ = stream.context.fail(refusal, {"explain the tracker"});
+            result_ = core->context.fail(refusal, {"explain the tracker"});
         else
-            listener_ = std::make_unique<detail::explain::Listener>(stream, limit);
+            listener_ = std::make_unique<detail::explain::Listener>(*core, limit);
     }
 
     Result result() const { return result_; }
@@ -43,3 +48,5 @@ private:
 };
 
 }  // namespace sluice
+
+#endif

@@ -1,13 +1,14 @@
 // Formatters for the fmt library, for all that has a `sluice::to_string`. They take a string's format specifiers.
 #pragma once
 
+#include <sluice/sluice.hpp>
+#ifdef SLUICE_DETAIL_CPP20
+
 #include <fmt/format.h>
 #include <vulkan/vulkan_core.h>
 
 #include <concepts>
 #include <string>
-
-#include <sluice/sluice.hpp>
 
 #include "amd_cost.hpp"
 #include "frame_text.hpp"
@@ -19,7 +20,7 @@ template <class T, class... Others>
 concept OneOf = (std::same_as<T, Others> || ...);
 
 template <class T>
-concept Printable = OneOf<T, Result, Usage, Batch, Split, PlannedSplit, Ticket, Release, Submission, HostWait,
+concept Printable = OneOf<T, Result, Image, Buffer, Set, Queue, Usage, Batch, Split, PlannedSplit, Ticket, Release, Submission, HostWait,
                           VkMemoryBarrier2, VkBufferMemoryBarrier2, VkImageMemoryBarrier2, VkSemaphoreSubmitInfo,
                           AmdCost, Frame, Frame::Hazard, Frame::Advice>;
 
@@ -33,3 +34,5 @@ struct fmt::formatter<T> : fmt::formatter<fmt::string_view> {
         return fmt::formatter<fmt::string_view>::format(text, context);
     }
 };
+
+#endif

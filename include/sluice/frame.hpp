@@ -1,6 +1,9 @@
 // What an Explainer saw of one frame, as plain data.
 #pragma once
 
+#include <sluice/sluice.hpp>
+#ifdef SLUICE_DETAIL_CPP20
+
 #include <vulkan/vulkan_core.h>
 
 #include <cstddef>
@@ -9,8 +12,6 @@
 #include <string>
 #include <variant>
 #include <vector>
-
-#include <sluice/sluice.hpp>
 
 namespace sluice {
 
@@ -141,3 +142,5 @@ struct Frame {
 };
 
 }  // namespace sluice
+
+#endif

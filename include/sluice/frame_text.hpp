@@ -1,12 +1,13 @@
 // A frame and its parts as text. The wording may change between releases.
 #pragma once
 
+#include <sluice/sluice.hpp>
+#ifdef SLUICE_DETAIL_CPP20
+
 #include <vulkan/vulkan_core.h>
 
 #include <string>
 #include <variant>
-
-#include <sluice/sluice.hpp>
 
 #include "amd_cost.hpp"
 #include "detail/explain/words.hpp"
@@ -100,3 +101,5 @@ inline std::string to_string(const Frame& frame) {
 }
 
 }  // namespace sluice
+
+#endif

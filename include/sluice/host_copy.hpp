@@ -2,13 +2,15 @@
 // if the Vulkan headers lack that extension.
 #pragma once
 
+#include <sluice/sluice.hpp>
+#ifdef SLUICE_DETAIL_CPP20
+
 #include <vulkan/vulkan_core.h>
 
 #include <algorithm>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
-#include <sluice/sluice.hpp>
 #include <span>
 #include <string>
 #include <utility>
@@ -42,7 +44,7 @@ public:
     /// Leaves the subresources in the layout of `next`. If the host can't, it leaves them in GENERAL, and the next use
     /// has a transition.
     Result write(Image image, const ImageRegion& region, std::span<const std::byte> data, const Usage& next) {
-        const detail::RawId id = detail::Ids::raw(image);
+        const detail::ResourceId id = detail::Ids::raw(image);
         detail::Footprint footprint;
         Result result = detail::measure(checker_, {"copy from the host to", &id}, region, data.size(), footprint);
         if (result != Result::ok) return result;
@@ -68,7 +70,7 @@ public:
 
     /// The device may go on reading meanwhile.
     Result read(Image image, const ImageRegion& region, std::span<std::byte> out) {
-        const detail::RawId id = detail::Ids::raw(image);
+        const detail::ResourceId id = detail::Ids::raw(image);
         detail::Footprint footprint;
         Result result = detail::measure(checker_, {"copy to the host from", &id}, region, out.size(), footprint);
         if (result != Result::ok) return result;
@@ -95,7 +97,7 @@ public:
 
     /// Puts the range in the layout of `next`, from the layouts that the tracker knows, with at most one call.
     Result transition(Image image, const Usage& next, const VkImageSubresourceRange& range) {
-        const detail::RawId id = detail::Ids::raw(image);
+        const detail::ResourceId id = detail::Ids::raw(image);
         const Call call{"transition on the host", &id, &next, {&range}};
         VkImageLayout layout = VK_IMAGE_LAYOUT_UNDEFINED;
         Result result = checker_.layout_for(call, layout);
@@ -108,7 +110,7 @@ public:
     }
 
     Result transition(Image image, const Usage& next) {
-        const detail::RawId id = detail::Ids::raw(image);
+        const detail::ResourceId id = detail::Ids::raw(image);
         const Result result = checker_.describe({"transition on the host", &id}, image_);
         return result != Result::ok ? result : transition(image, next, image_.shape.range_of(image_.shape.whole()));
     }
@@ -231,5 +233,7 @@ private:
 };
 
 }  // namespace sluice
+
+#endif
 
 #endif

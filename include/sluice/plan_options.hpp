@@ -1,5 +1,8 @@
 #pragma once
 
+#include "detail/base/language.hpp"
+#ifdef SLUICE_DETAIL_CPP20
+
 #include <vulkan/vulkan_core.h>
 
 #include <cstdint>
@@ -24,3 +27,5 @@ struct PlannedSplit {
 };
 
 }  // namespace sluice
+
+#endif

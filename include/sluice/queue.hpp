@@ -1,17 +1,23 @@
 #pragma once
 
+#include "detail/base/language.hpp"
+#ifdef SLUICE_DETAIL_CPP20
+
 #include <vulkan/vulkan_core.h>
 
+#include <compare>
+#include <cstddef>
 #include <cstdint>
 #include <span>
+#include <string_view>
 
 #include "batch.hpp"
-#include "detail/id.hpp"
+#include "detail/base/id.hpp"
 
 namespace sluice {
 
 /// A queue that a tracker knows. Null when default-constructed.
-class Queue : public detail::Id<Queue> {};
+class Queue : public detail::Id<Queue, detail::QueueId> {};
 
 /// VK_QUEUE_FAMILY_EXTERNAL and VK_QUEUE_FAMILY_FOREIGN_EXT, for `release` and `assume_owner`.
 inline constexpr Queue external_queue = detail::Ids::make<Queue>(VK_QUEUE_FAMILY_EXTERNAL);
@@ -32,14 +38,21 @@ struct Ticket {
     std::uint64_t value = 0;
 
     friend bool operator==(const Ticket&, const Ticket&) = default;
+    friend std::strong_ordering operator<=>(const Ticket&, const Ticket&) = default;
 };
 
-namespace detail {
+// Qt defines `signals` as a macro.
+#pragma push_macro("signals")
+#undef signals
 
+/// What a `Submission` and a `Release` both have.
 struct Semaphores {
     Ticket ticket = {};
     std::span<const VkSemaphoreSubmitInfo> waits = {};
     std::span<const VkSemaphoreSubmitInfo> signals = {};
+
+    /// `signals`, for programs in which that is a macro.
+    std::span<const VkSemaphoreSubmitInfo> signal_infos() const { return signals; }
 
     /// What `vkQueueSubmit2` takes. It points into `command_buffers`.
     VkSubmitInfo2 submit_info(std::span<const VkCommandBufferSubmitInfo> command_buffers) const {
@@ -55,15 +68,19 @@ struct Semaphores {
     }
 };
 
-}  // namespace detail
+#pragma pop_macro("signals")
+
+namespace detail {
+using sluice::Semaphores;  // Programs written for 0.1 name it here.
+}
 
 /// A submission that another queue must run to give up resources: record `barriers`, and submit to `ticket.queue`.
-struct Release : detail::Semaphores {
+struct Release : Semaphores {
     Batch barriers = {};
 };
 
-/// The `ticket`, `waits`, `signals` and `submit_info()` of a submission. A view, valid until the next `submit`.
-struct Submission : detail::Semaphores {
+/// The semaphores of a submission that has ended. A view, valid until the next `submit`.
+struct Submission : Semaphores {
     /// Submit these first.
     std::span<const Release> releases = {};
     Result result = Result::ok;
@@ -90,3 +107,15 @@ struct HostWait {
 };
 
 }  // namespace sluice
+
+template <>
+struct std::hash<sluice::Queue> : sluice::detail::IdHash<sluice::Queue> {};
+
+template <>
+struct std::hash<sluice::Ticket> {
+    std::size_t operator()(const sluice::Ticket& ticket) const noexcept {
+        return sluice::detail::hash_words({sluice::detail::Ids::raw(ticket.queue), ticket.value});
+    }
+};
+
+#endif

@@ -1,13 +1,15 @@
 // Reading any number of buffers and images back, for at most two barrier calls and one invalidate.
 #pragma once
 
+#include <sluice/sluice.hpp>
+#ifdef SLUICE_DETAIL_CPP20
+
 #include <vulkan/vulkan_core.h>
 
 #include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
-#include <sluice/sluice.hpp>
 #include <span>
 #include <vector>
 
@@ -32,7 +34,7 @@ public:
 
     /// Queues a read of what the range holds at `record`. `out` must stay alive until `collect` has filled it.
     Result read(Buffer buffer, VkDeviceSize offset, std::span<std::byte> out) {
-        const detail::RawId id = detail::Ids::raw(buffer);
+        const detail::ResourceId id = detail::Ids::raw(buffer);
         const Call call{"read back", &id, &usage::copy_src, {nullptr, {offset, out.size()}}};
         detail::Description description;
         Result result = detail::measure(checker_, call, description);
@@ -46,7 +48,7 @@ public:
     }
 
     Result read(Image image, const ImageRegion& region, std::span<std::byte> out) {
-        const detail::RawId id = detail::Ids::raw(image);
+        const detail::ResourceId id = detail::Ids::raw(image);
         detail::Footprint footprint;
         Result result = detail::measure(checker_, {"read back", &id}, region, out.size(), footprint);
         if (result != Result::ok) return result;
@@ -93,7 +95,7 @@ public:
     /// Fills the spans of the reads in that submission and in earlier ones of its queue, and frees their staging space.
     /// The tracker must have been told that it has finished.
     Result collect(Ticket ticket) {
-        const detail::RawId id = detail::Ids::raw(staging_.buffer);
+        const detail::ResourceId id = detail::Ids::raw(staging_.buffer);
         const Call call{"collect the reads in", &id};
         if (!checker_.exists(id)) return checker_.fail(detail::refusal::unknown_id, call);
         if (!checker_.knows(ticket.queue)) return checker_.fail(detail::refusal::unknown_queue, call);
@@ -122,13 +124,13 @@ private:
     using Call = detail::Call;
 
     struct BufferRead {
-        detail::RawId id;
+        detail::ResourceId id;
         VkBuffer handle;
         VkBufferCopy copy;
     };
 
     struct ImageRead {
-        detail::RawId id;
+        detail::ResourceId id;
         detail::Footprint footprint;
     };
 
@@ -155,14 +157,14 @@ private:
 
     Result check_batch(VkCommandBuffer cmd) const {
         Result result = checker_.can_record(cmd, "record a readback");
-        if (result == Result::ok) result = staging_.check();
-        const auto check = [&](const detail::RawId& id, const detail::Part& part) {
+        if (result == Result::ok) result = staging_.check_batch();
+        const auto check_read = [&](const detail::ResourceId& id, const detail::Part& part) {
             if (result == Result::ok) result = checker_.admits({"record the readback of", &id, &usage::copy_src, part});
         };
-        for (const BufferRead& read : buffers_) check(read.id, {nullptr, {read.copy.srcOffset, read.copy.size}});
+        for (const BufferRead& read : buffers_) check_read(read.id, {nullptr, {read.copy.srcOffset, read.copy.size}});
         for (const ImageRead& read : images_) {
             const VkImageSubresourceRange range = read.footprint.range();
-            check(read.id, {&range});
+            check_read(read.id, {&range});
         }
         return result;
     }
@@ -200,3 +202,5 @@ private:
 };
 
 }  // namespace sluice
+
+#endif

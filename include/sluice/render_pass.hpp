@@ -1,6 +1,9 @@
 // Render pass objects: deriving one from usages, and telling a tracker what one does.
 #pragma once
 
+#include <sluice/sluice.hpp>
+#ifdef SLUICE_DETAIL_CPP20
+
 #include <vulkan/vulkan_core.h>
 
 #include <cstddef>
@@ -8,12 +11,9 @@
 #include <functional>
 #include <memory>
 #include <span>
-#include <utility>
-
-#include <sluice/sluice.hpp>
 
 #include "detail/render_pass/create_infos.hpp"
-#include "detail/render_pass/passage.hpp"
+#include "detail/render_pass/pass_tracker.hpp"
 #include "render_pass_info.hpp"
 
 namespace sluice {
@@ -23,11 +23,10 @@ namespace sluice {
 class RenderPass {
 public:
     /// Bad input sets `result()`, and sends one message to `on_error`, which is like `Config::on_error`.
-    explicit RenderPass(const RenderPassInfo& info, detail::ErrorCallback on_error = {}) {
+    explicit RenderPass(const RenderPassInfo& info, const ErrorCallback& on_error = {}) {
         const detail::Derivation derived{info};
         if (derived.refusal) {
-            const detail::Context context{{.on_error = std::move(on_error)}};
-            result_ = context.fail(derived.refusal, {"derive a render pass"}, derived.place);
+            result_ = detail::send_error(on_error, derived.refusal, "derive a render pass", derived.place);
             return;
         }
         infos_ = std::make_shared<const detail::CreateInfos>(info, derived);
@@ -65,29 +64,30 @@ private:
 /// Use it on one thread at a time, and make another for each other thread.
 class RenderPassEffect {
 public:
-    explicit RenderPassEffect(const VkRenderPassCreateInfo2& info) : passage_(detail::Outline{info}) {}
-    explicit RenderPassEffect(const VkRenderPassCreateInfo& info) : passage_(detail::Outline{info}) {}
+    explicit RenderPassEffect(const VkRenderPassCreateInfo2& info) : pass_(detail::PassSummary{info}) {}
+    explicit RenderPassEffect(const VkRenderPassCreateInfo& info) : pass_(detail::PassSummary{info}) {}
     explicit RenderPassEffect(const RenderPass& pass)
         : RenderPassEffect(pass.create_info2() ? *pass.create_info2() : VkRenderPassCreateInfo2{}) {}
 
     /// Call it in place of `begin_rendering`, before vkCmdBeginRenderPass, and call `end_rendering` after the pass.
     /// It adds the attachments to the open step, and records the step's barriers but for those that the pass's own
     /// dependencies cover. `targets` and `layers` are the framebuffer's. The batch is valid until the next `begin`.
-    Batch begin(detail::Steps& tracker, VkCommandBuffer cmd, std::span<const Target> targets,
+    Batch begin(Steps& tracker, VkCommandBuffer cmd, std::span<const Target> targets,
                 std::uint32_t layers = 1) {
-        detail::Stream& stream = detail::Internals::stream(tracker);
-        const Result result = stream.commands.check(cmd, "begin a render pass");
-        return result == Result::ok ? stream.commands.record(cmd, begin(tracker, targets, layers))
-                                    : detail::refused(result);
+        detail::Stream* stream = detail::Internals::stream(tracker);
+        if (!stream) return detail::refused(detail::refuse_moved_from());
+        return stream->commands.record_result_of(cmd, "begin a render pass",
+                                                 [&] { return pass_.begin(*stream, targets, layers); });
     }
 
     /// The same, without recording.
-    Batch begin(detail::Steps& tracker, std::span<const Target> targets, std::uint32_t layers = 1) {
-        return passage_.begin(detail::Internals::stream(tracker), targets, layers);
+    [[nodiscard]] Batch begin(Steps& tracker, std::span<const Target> targets, std::uint32_t layers = 1) {
+        detail::Stream* stream = detail::Internals::stream(tracker);
+        return stream ? pass_.begin(*stream, targets, layers) : detail::refused(detail::refuse_moved_from());
     }
 
 private:
-    detail::Passage passage_;
+    detail::PassTracker pass_;
 };
 
 }  // namespace sluice
@@ -96,3 +96,5 @@ template <>
 struct std::hash<sluice::RenderPass> {
     std::size_t operator()(const sluice::RenderPass& pass) const { return pass.hash(); }
 };
+
+#endif

@@ -1,13 +1,14 @@
 // What a render pass does, as `RenderPass` takes it.
 #pragma once
 
+#include <sluice/sluice.hpp>
+#ifdef SLUICE_DETAIL_CPP20
+
 #include <vulkan/vulkan_core.h>
 
 #include <cstdint>
 #include <optional>
 #include <vector>
-
-#include <sluice/sluice.hpp>
 
 namespace sluice {
 
@@ -55,3 +56,5 @@ struct RenderPassInfo {
 };
 
 }  // namespace sluice
+
+#endif

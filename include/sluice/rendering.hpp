@@ -1,5 +1,8 @@
 #pragma once
 
+#include "detail/base/language.hpp"
+#ifdef SLUICE_DETAIL_CPP20
+
 #include <cstdint>
 #include <span>
 
@@ -23,3 +26,5 @@ struct RenderTargets {
 };
 
 }  // namespace sluice
+
+#endif

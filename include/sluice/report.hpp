@@ -1,6 +1,9 @@
 // A frame as one HTML page that needs no other file.
 #pragma once
 
+#include <sluice/sluice.hpp>
+#ifdef SLUICE_DETAIL_CPP20
+
 #include <vulkan/vulkan_core.h>
 
 #include <cstddef>
@@ -9,8 +12,6 @@
 #include <string_view>
 #include <variant>
 #include <vector>
-
-#include <sluice/sluice.hpp>
 
 #include "amd_cost.hpp"
 #include "detail/explain/json.hpp"
@@ -102,3 +103,5 @@ inline std::string to_html(const Frame& frame, std::string_view title = "Frame r
 }
 
 }  // namespace sluice
+
+#endif

@@ -1,5 +1,8 @@
 #pragma once
 
+#include "detail/base/language.hpp"
+#ifdef SLUICE_DETAIL_CPP20
+
 #include <cstdint>
 
 namespace sluice {
@@ -29,3 +32,5 @@ enum class Result : std::uint8_t {
 };
 
 }  // namespace sluice
+
+#endif

@@ -1,5 +1,8 @@
-// Results, usages, barriers and submissions as text, for logs and tests. The wording may change between releases.
+// Results, ids, usages, barriers and submissions as text, for logs and tests. The wording may change between releases.
 #pragma once
+
+#include <sluice/sluice.hpp>
+#ifdef SLUICE_DETAIL_CPP20
 
 #include <vulkan/vulkan_core.h>
 
@@ -7,26 +10,28 @@
 #include <cstdint>
 #include <string>
 
-#include <sluice/sluice.hpp>
-
 namespace sluice {
 
 namespace detail {
 
+inline std::string id_text(const std::string& kind, std::uint64_t id) {
+    return id ? kind + " #" + std::to_string(index_of(id)) : "null " + kind;
+}
+
 template <class Barrier2>
-Text masks_text(const Barrier2& barrier) {
+std::string masks_text(const Barrier2& barrier) {
     return scope_text({barrier.srcStageMask, barrier.srcAccessMask}) + " -> " +
            scope_text({barrier.dstStageMask, barrier.dstAccessMask});
 }
 
-inline Text family_text(std::uint32_t family) {
+inline std::string family_text(std::uint32_t family) {
     if (family == VK_QUEUE_FAMILY_EXTERNAL) return "EXTERNAL";
     if (family == VK_QUEUE_FAMILY_FOREIGN_EXT) return "FOREIGN";
-    return family == VK_QUEUE_FAMILY_IGNORED ? "IGNORED" : Text::number(family);
+    return family == VK_QUEUE_FAMILY_IGNORED ? "IGNORED" : std::to_string(family);
 }
 
 template <class Barrier2>
-Text families_text(const Barrier2& barrier) {
+std::string families_text(const Barrier2& barrier) {
     if (barrier.srcQueueFamilyIndex == barrier.dstQueueFamilyIndex) return {};
     return ", family " + family_text(barrier.srcQueueFamilyIndex) + " -> " + family_text(barrier.dstQueueFamilyIndex);
 }
@@ -72,7 +77,7 @@ inline std::string to_string(const VkBufferMemoryBarrier2& barrier) {
 }
 
 inline std::string to_string(const VkImageMemoryBarrier2& barrier) {
-    detail::Text layouts = detail::layout_text(barrier.oldLayout);
+    std::string layouts = detail::layout_text(barrier.oldLayout);
     if (barrier.newLayout != barrier.oldLayout) layouts += " -> " + detail::layout_text(barrier.newLayout);
     return std::string{detail::range_text(barrier.subresourceRange) + ": " + detail::masks_text(barrier) + ", " +
                        layouts + detail::families_text(barrier)};
@@ -102,6 +107,16 @@ inline std::string to_string(const PlannedSplit& split) {
            std::to_string(split.wait_before) + '\n' + to_string(split.barriers);
 }
 
+/// An id's text has its index, which a later id may get once this one is removed.
+inline std::string to_string(Image image) { return detail::id_text("image", detail::Ids::raw(image)); }
+inline std::string to_string(Buffer buffer) { return detail::id_text("buffer", detail::Ids::raw(buffer)); }
+inline std::string to_string(Set set) { return detail::id_text("set", detail::Ids::raw(set)); }
+
+inline std::string to_string(Queue queue) {
+    if (queue == external_queue) return "external queue";
+    return queue == foreign_queue ? "foreign queue" : detail::id_text("queue", detail::Ids::raw(queue));
+}
+
 /// Queues are numbered in the order that they were added.
 inline std::string to_string(const Ticket& ticket) {
     if (!ticket.queue) return "no submission";
@@ -111,7 +126,7 @@ inline std::string to_string(const Ticket& ticket) {
 
 inline std::string to_string(const VkSemaphoreSubmitInfo& info) {
     return std::string{"semaphore " + detail::hex_text(std::bit_cast<std::uint64_t>(info.semaphore)) + ", value " +
-                       detail::Text::number(info.value) + ", at " +
+                       std::to_string(info.value) + ", at " +
                        detail::bits_text(info.stageMask, detail::stage_table)};
 }
 
@@ -120,7 +135,7 @@ namespace detail {
 inline std::string semaphores_text(const Semaphores& submission) {
     std::string text = to_string(submission.ticket);
     for (const VkSemaphoreSubmitInfo& wait : submission.waits) text += "\nwaits for " + to_string(wait);
-    for (const VkSemaphoreSubmitInfo& signal : submission.signals) text += "\nsignals " + to_string(signal);
+    for (const VkSemaphoreSubmitInfo& signal : submission.signal_infos()) text += "\nsignals " + to_string(signal);
     return text;
 }
 
@@ -146,3 +161,5 @@ inline std::string to_string(const HostWait& wait) {
 }
 
 }  // namespace sluice
+
+#endif

@@ -1,13 +1,15 @@
 // Any number of updates to buffers and images, for at most two barrier calls and one flush of mapped memory.
 #pragma once
 
+#include <sluice/sluice.hpp>
+#ifdef SLUICE_DETAIL_CPP20
+
 #include <vulkan/vulkan_core.h>
 
 #include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
-#include <sluice/sluice.hpp>
 #include <span>
 #include <utility>
 #include <vector>
@@ -41,7 +43,7 @@ public:
     /// range, and otherwise through the staging ring. Don't use the range again before `record`.
     Result write(Buffer buffer, VkDeviceSize offset, std::span<const std::byte> data, const Usage& next,
                  const Mapping& mapping = {}) {
-        const detail::RawId id = detail::Ids::raw(buffer);
+        const detail::ResourceId id = detail::Ids::raw(buffer);
         const ByteRange range{offset, data.size()};
         const Call call{"upload to", &id, &next, {nullptr, range}};
         detail::Description description;
@@ -68,7 +70,7 @@ public:
     /// The same for an image. A `mapping` serves a linear colour image that is in PREINITIALIZED or GENERAL.
     Result write(Image image, const ImageRegion& region, std::span<const std::byte> data, const Usage& next,
                  const Mapping& mapping = {}) {
-        const detail::RawId id = detail::Ids::raw(image);
+        const detail::ResourceId id = detail::Ids::raw(image);
         detail::ImageWrite write{image, next};
         detail::Footprint& footprint = write.footprint;
         Result result = detail::measure(checker_, {"upload to", &id}, region, data.size(), footprint);
@@ -182,16 +184,16 @@ private:
     // The queue or a resource's state may have changed since the writes were queued.
     Result check_batch(VkCommandBuffer cmd, const Call& batch) {
         Result result = checker_.can_record(cmd, batch.action);
-        if (result == Result::ok) result = staging_.check();
+        if (result == Result::ok) result = staging_.check_batch();
         for (const detail::BufferWrite& write : buffers_.all) {
             if (result != Result::ok) return result;
-            const detail::RawId id = detail::Ids::raw(write.buffer);
+            const detail::ResourceId id = detail::Ids::raw(write.buffer);
             const Call call{"record the upload to", &id, &write.next, {nullptr, write.range}};
             result = check_write(call, write.route, router_.was_overtaken(write));
         }
         for (const detail::ImageWrite& write : images_.all) {
             if (result != Result::ok) return result;
-            const detail::RawId id = detail::Ids::raw(write.image);
+            const detail::ResourceId id = detail::Ids::raw(write.image);
             const VkImageSubresourceRange range = write.footprint.range();
             const Call call{"record the upload to", &id, &write.next, {&range}};
             result = check_write(call, write.route, router_.was_overtaken(write));
@@ -273,3 +275,5 @@ private:
 };
 
 }  // namespace sluice
+
+#endif

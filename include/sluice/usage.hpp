@@ -1,12 +1,19 @@
 #pragma once
 
+#include "detail/base/language.hpp"
+#ifdef SLUICE_DETAIL_CPP20
+
 #include <vulkan/vulkan_core.h>
 
+#include <compare>
+#include <cstddef>
 #include <cstdint>
 #include <initializer_list>
+#include <string_view>
 #include <type_traits>
 
-#include "detail/bits.hpp"
+#include "detail/base/id.hpp"
+#include "detail/vulkan/bits.hpp"
 
 namespace sluice {
 
@@ -105,15 +112,15 @@ public:
     constexpr bool is_unordered() const { return (marks() & unordered_mark) != 0; }
 
     /// The old contents may be lost. This saves work when a transition or an ownership transfer is due anyway.
-    constexpr Usage discard() const { return with(layout(), marks() | discard_mark); }
+    [[nodiscard]] constexpr Usage discard() const { return with(layout(), marks() | discard_mark); }
 
     /// The writes need no order among steps that are marked likewise: atomics, or disjoint texels.
-    constexpr Usage unordered() const { return with(layout(), marks() | unordered_mark); }
+    [[nodiscard]] constexpr Usage unordered() const { return with(layout(), marks() | unordered_mark); }
 
-    constexpr Usage in_layout(VkImageLayout layout) const { return with(layout, marks()); }
+    [[nodiscard]] constexpr Usage in_layout(VkImageLayout layout) const { return with(layout, marks()); }
 
     template <detail::WrapsLayout Layout>
-    constexpr Usage in_layout(Layout layout) const {
+    [[nodiscard]] constexpr Usage in_layout(Layout layout) const {
         return in_layout(static_cast<VkImageLayout>(layout));
     }
 
@@ -125,9 +132,11 @@ public:
     }
 
     friend constexpr bool operator==(const Usage&, const Usage&) = default;
+    friend constexpr std::strong_ordering operator<=>(const Usage&, const Usage&) = default;
 
 private:
     friend struct detail::UsageWords;
+    friend struct std::hash<Usage>;
     static constexpr std::uint64_t discard_mark = detail::bit(32), unordered_mark = detail::bit(33);
 
     constexpr std::uint64_t marks() const { return layout_and_marks_ & (discard_mark | unordered_mark); }
@@ -144,3 +153,12 @@ private:
 };
 
 }  // namespace sluice
+
+template <>
+struct std::hash<sluice::Usage> {
+    std::size_t operator()(const sluice::Usage& usage) const noexcept {
+        return sluice::detail::hash_words({usage.stages_, usage.access_, usage.layout_and_marks_});
+    }
+};
+
+#endif

@@ -181,11 +181,11 @@ TEST_CASE_METHOD(Scene, "states survive the renumbering that a great variety of 
     step(image, usage::color_write);
     step(array, usage::copy_dst, mips(2));
     const sluice::Buffer other = add(buffer_info());
-    const auto& machine = sluice::detail::Internals::stream(tracker).engine.machine;
+    const auto& rules = sluice::detail::Internals::stream(tracker)->engine.rules;
     std::mt19937_64 random{1};
     for (int n = 0; n < 40'000; ++n)
         step(other, sluice::Usage{COMPUTE | (random() % 256) << 48, n % 2 ? UNIFORM : STORAGE_WRITE});
-    REQUIRE(machine.generation() > 0);
+    REQUIRE(rules.generation() > 0);
 
     CHECK_THAT(step(image, usage::copy_src),
                Only(from(COLOR_OUT, COLOR_WRITE).to(COPY, TRANSFER_READ).layouts(COLOR_TARGET, TRANSFER_SRC)));

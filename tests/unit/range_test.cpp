@@ -83,9 +83,9 @@ TEST_CASE_METHOD(Scene, "an image split by layers keeps their states when it spl
                         .layers(4, 1)));
 }
 
-TEST_CASE_METHOD(Scene, "a split resource merges again and gives its memory back") {
+TEST_CASE_METHOD(Scene, "a resource with many runs merges again and gives its memory back") {
     const sluice::Image layered = add(image_info(1, 65'536));
-    const auto& ledger = sluice::detail::Internals::stream(tracker).engine.ledger;
+    const auto& ledger = sluice::detail::Internals::stream(tracker)->engine.ledger;
     step(layered, fragments_sample);
     for (uint32_t layer = 0; layer < 65'536; layer += 64) tracker.use(layered, usage::copy_dst, layers(layer));
     CHECK(tracker.flush().images.size() == 1024);

@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "groups.hpp"
-#include "skyline.hpp"
+#include "range_maximum.hpp"
 
 namespace sluice::detail {
 
@@ -68,7 +68,7 @@ private:
         std::size_t first, count;
     };
 
-    static RawId id_of(const BufferWrite& write) { return Ids::raw(write.buffer); }
+    static ResourceId id_of(const BufferWrite& write) { return Ids::raw(write.buffer); }
 
     void gather_regions(std::span<const BufferWrite> writes) {
         const std::size_t first = regions_.size();
@@ -84,17 +84,17 @@ private:
         const auto end_of = [](const BufferWrite& write) { return write.range.offset + write.range.size; };
         if (writes.size() == 1) return copy(writes[0], writes[0].range.offset, end_of(writes[0]));
 
-        skyline_.clear();
-        for (const BufferWrite& write : writes) skyline_.mark(write.range.offset, end_of(write));
-        skyline_.build();
+        maximum_.clear();
+        for (const BufferWrite& write : writes) maximum_.add_edges(write.range.offset, end_of(write));
+        maximum_.build();
         std::uint32_t number = 0;
-        for (const BufferWrite& write : writes) skyline_.raise(write.range.offset, end_of(write), ++number);
-        skyline_.for_each(
+        for (const BufferWrite& write : writes) maximum_.raise(write.range.offset, end_of(write), ++number);
+        maximum_.for_each(
             [&](VkDeviceSize begin, VkDeviceSize end, std::uint32_t last) { copy(writes[last - 1], begin, end); });
     }
 
     std::size_t added_ = 0;
-    Skyline skyline_;
+    RangeMaximum maximum_;
     std::vector<VkBufferCopy> regions_;
     std::vector<Command> commands_;
 };

@@ -11,17 +11,17 @@ namespace sluice::detail {
 // Each function that returns a Result has sent the message if it isn't `ok`.
 class Checker {
 public:
-    explicit Checker(const Tracker& tracker) : tracker_(&tracker), stream_(&Internals::stream(tracker)) {}
+    explicit Checker(const Tracker& tracker) : tracker_(&tracker), stream_(Internals::stream(tracker)) {}
 
-    Result fail(const Refusal& refusal, const Call& call, const std::string& detail = {}) const {
-        return stream_->context.fail(refusal, call, detail);
+    Result fail(const Refusal& refusal, const Call& call, const std::string& particulars = {}) const {
+        return stream_->context.fail(refusal, call, particulars);
     }
 
     // Value 0 of every queue that the tracker knows has finished.
     bool knows(Queue queue) const { return tracker_->is_finished({queue, 0}); }
 
-    bool exists(RawId id) const { return stream_->context.registry.holds(id); }
-    bool read(RawId id, Description& description) const { return stream_->context.registry.read(id, description); }
+    bool exists(ResourceId id) const { return stream_->context.registry.holds(id); }
+    bool read(ResourceId id, Description& description) const { return stream_->context.registry.read(id, description); }
 
     Result describe(const Call& call, Description& description) const {
         return read(*call.id, description) ? Result::ok : fail(refusal::unknown_id, call);
@@ -29,49 +29,49 @@ public:
 
     // Whether the usage and the range suit the resource and the current queue.
     Result suits(const Call& call) const {
-        Use use;
-        return stream_->prepare(call, Demand::Kind::use, use);
+        CheckedUse use;
+        return prepare(*stream_, call, Demand::Kind::use, use);
     }
 
     // Whether they suit the resource on some queue, and the layout that the usage then has.
     Result layout_for(const Call& call, VkImageLayout& layout) const {
-        Use use;
-        const Result result = stream_->prepare(call, Demand::Kind::release, use);
-        if (result == Result::ok) layout = stream_->engine.machine.demand(use.demand).layout;
+        CheckedUse use;
+        const Result result = prepare(*stream_, call, Demand::Kind::release, use);
+        if (result == Result::ok) layout = stream_->engine.rules.demand(use.demand).layout;
         return result;
     }
 
     // `suits`, and the range's state allows the use. While a step is open, that state isn't known yet.
     Result admits(const Call& call) const {
-        Use use;
-        const Result result = stream_->prepare(call, Demand::Kind::use, use);
-        return result != Result::ok || stream_->unfinished() ? result : stream_->admit(use, call);
+        CheckedUse use;
+        const Result result = prepare(*stream_, call, Demand::Kind::use, use);
+        return result != Result::ok || stream_->unfinished() ? result : admit(*stream_, use, call);
     }
 
     // Whether the host may touch a range that no step uses: it isn't aliased, released or in a split barrier.
     Result is_within_reach(const Call& call) const {
-        Use use;
+        CheckedUse use;
         const Result result = prepare_assume(call, use);
-        return result != Result::ok ? result : stream_->admit(use, call);
+        return result != Result::ok ? result : admit(*stream_, use, call);
     }
 
     Result can_assume(const Call& call) const {
-        Use use;
+        CheckedUse use;
         const Result result = prepare_assume(call, use);
-        return result != Result::ok ? result : stream_->admit_outside_step(use, call);
+        return result != Result::ok ? result : admit_outside_step(*stream_, use, call);
     }
 
     // Whether steps of the library's own can be recorded now.
     Result can_record(VkCommandBuffer cmd, const char* action) const {
         if (const Refusal refusal = stream_->unfinished()) return fail(refusal, {action});
-        return stream_->commands.check(cmd, action);
+        return stream_->commands.check_ready(cmd, action);
     }
 
 private:
-    Result prepare_assume(Call call, Use& use) const {
+    Result prepare_assume(Call call, CheckedUse& use) const {
         const Usage nothing{0, 0};
         call.usage = &nothing;
-        return stream_->prepare(call, Demand::Kind::assume, use);
+        return prepare(*stream_, call, Demand::Kind::assume, use);
     }
 
     const Tracker* tracker_;

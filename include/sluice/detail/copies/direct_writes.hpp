@@ -20,7 +20,7 @@ namespace sluice::detail {
 // written in part must first be invalidated, or stale bytes would replace what the device wrote beside the new ones.
 class DirectWrites {
 public:
-    void put(RawId id, const Mapping& mapping, VkDeviceSize offset, std::span<const std::byte> data) {
+    void put(ResourceId id, const Mapping& mapping, VkDeviceSize offset, std::span<const std::byte> data) {
         if (mapping.memory.coherent) {
             std::memcpy(bytes_at(mapping, offset), data.data(), data.size());
             return;
@@ -30,7 +30,7 @@ public:
     }
 
     // `layout` is that of the footprint's first subresource.
-    void put(RawId id, const Mapping& mapping, const Footprint& footprint, const VkSubresourceLayout& layout,
+    void put(ResourceId id, const Mapping& mapping, const Footprint& footprint, const VkSubresourceLayout& layout,
              std::span<const std::byte> data) {
         const auto& first = footprint.first;
         const std::size_t row = std::size_t{footprint.count[0]} * footprint.block_size;
@@ -68,7 +68,7 @@ public:
 
 private:
     struct Held {
-        RawId id;
+        ResourceId id;
         Mapping mapping;
         VkDeviceSize offset;
         std::size_t source, size;

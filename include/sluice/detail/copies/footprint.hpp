@@ -11,7 +11,7 @@
 #include <sluice/sluice.hpp>
 #include <string>
 
-#include "../../copy.hpp"
+#include "atoms.hpp"
 #include "checker.hpp"
 #include "texel_blocks.hpp"
 

@@ -5,9 +5,8 @@
 
 #include <cstddef>
 #include <sluice/sluice.hpp>
-#include <string_view>
 
-#include "../../copy.hpp"
+#include "atoms.hpp"
 
 namespace sluice::detail {
 
@@ -35,7 +34,7 @@ inline Refusal check_mapping(const Mapping& mapping, VkDeviceSize size, const Co
 class PendingRanges {
 public:
     explicit PendingRanges(const CopyConfig& config)
-        : device_(config.device), ranges_(config.non_coherent_atom_size, [](Result, std::string_view) {}) {}
+        : device_(config.device), ranges_(config.non_coherent_atom_size) {}
 
     void add(const Mapping& mapping, ByteRange range) {
         if (!mapping.memory.coherent) ranges_.add(mapping.memory, {mapping.offset + range.offset, range.size});
@@ -43,14 +42,14 @@ public:
 
     // `function` flushes or invalidates. The ranges are dropped even if it fails.
     Refusal send(PFN_vkFlushMappedMemoryRanges function) {
-        if (ranges_.flush(device_, function) == Result::ok) return {};
+        if (!ranges_.send(device_, function)) return {};
         ranges_.clear();
         return {Result::vulkan_error, "Vulkan couldn't flush or invalidate mapped memory. Free some, and call again."};
     }
 
 private:
     VkDevice device_;
-    MappedRanges ranges_;
+    AtomRanges ranges_;
 };
 
 }  // namespace sluice::detail

@@ -16,7 +16,7 @@
 #include "buffer_writes.hpp"
 #include "footprint.hpp"
 #include "groups.hpp"
-#include "skyline.hpp"
+#include "range_maximum.hpp"
 
 namespace sluice::detail {
 
@@ -71,10 +71,10 @@ public:
     }
 
 private:
-    static RawId id_of(const ImageWrite& write) { return Ids::raw(write.image); }
+    static ResourceId id_of(const ImageWrite& write) { return Ids::raw(write.image); }
 
     // Only staged writes with the same key can be in each other's way.
-    static std::tuple<RawId, Route, VkImageAspectFlags, std::uint32_t> mip_of(const ImageWrite& write) {
+    static std::tuple<ResourceId, Route, VkImageAspectFlags, std::uint32_t> mip_of(const ImageWrite& write) {
         return {id_of(write), write.route, write.footprint.layers().aspectMask, write.footprint.layers().mipLevel};
     }
 
@@ -103,22 +103,22 @@ private:
         writes[0].wave = 1;
         if (writes.size() == 1) return;
 
-        skyline_.clear();
+        maximum_.clear();
         for (const ImageWrite& write : writes)
-            for_each_run(write.footprint, [&](std::uint64_t begin, std::uint64_t end) { skyline_.mark(begin, end); });
-        skyline_.build();
+            for_each_run(write.footprint, [&](std::uint64_t begin, std::uint64_t end) { maximum_.add_edges(begin, end); });
+        maximum_.build();
         for (ImageWrite& write : writes) {
             write.wave = 0;
             for_each_run(write.footprint, [&](std::uint64_t begin, std::uint64_t end) {
-                write.wave = (std::max)(write.wave, skyline_.highest(begin, end) + 1);
+                write.wave = (std::max)(write.wave, maximum_.highest(begin, end) + 1);
             });
             for_each_run(write.footprint,
-                         [&](std::uint64_t begin, std::uint64_t end) { skyline_.raise(begin, end, write.wave); });
+                         [&](std::uint64_t begin, std::uint64_t end) { maximum_.raise(begin, end, write.wave); });
         }
     }
 
     std::size_t added_ = 0;
-    Skyline skyline_;
+    RangeMaximum maximum_;
     std::vector<VkBufferImageCopy> regions_;
 };
 

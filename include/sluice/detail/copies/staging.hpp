@@ -6,6 +6,7 @@
 #include <bit>
 #include <sluice/sluice.hpp>
 #include <string>
+#include <utility>
 
 #include "checker.hpp"
 #include "host_memory.hpp"
@@ -28,9 +29,19 @@ public:
         if (!fault_) open_ring(description.shape.length, config.non_coherent_atom_size);
     }
 
-    // A copy would hand out the same bytes again.
-    Staging(Staging&&) = default;
-    Staging& operator=(Staging&&) = default;
+    // A copy, or a source that kept its buffer, would hand out the same bytes again.
+    Staging(Staging&& other) noexcept : checker_(other.checker_), usage_(other.usage_) { *this = std::move(other); }
+    Staging& operator=(Staging&& other) noexcept {
+        buffer = std::exchange(other.buffer, {});
+        ring = std::exchange(other.ring, {});
+        handle = other.handle;
+        mapping = other.mapping;
+        tracker_ = other.tracker_;
+        checker_ = other.checker_;
+        usage_ = other.usage_;
+        fault_ = other.fault_;
+        return *this;
+    }
 
     Buffer buffer;
     VkBuffer handle = VK_NULL_HANDLE;
@@ -38,9 +49,9 @@ public:
     StagingRing ring;
 
     // Whether the open batch can be recorded.
-    Result check() const {
+    Result check_batch() const {
         Result result = Result::ok;
-        ring.for_each_open([&](ByteRange range) { result = result == Result::ok ? check(range) : result; });
+        ring.for_each_open([&](ByteRange range) { result = result == Result::ok ? check_range(range) : result; });
         return result;
     }
 
@@ -48,7 +59,7 @@ public:
     Result find(const Call& call, VkDeviceSize size, VkDeviceSize alignment, StagingRing::Place& place) const {
         const bool found = ring.find(size, alignment, place);
         if (!ring.has_open_batch() || !checker_.exists(Ids::raw(buffer))) {
-            const Result result = check(found ? ByteRange{place.offset, size} : ByteRange{0, 0});
+            const Result result = check_range(found ? ByteRange{place.offset, size} : ByteRange{0, 0});
             if (result != Result::ok) return result;
         }
         if (found) return Result::ok;
@@ -71,8 +82,8 @@ public:
 
 private:
     // Never all of the ring: that would cost each batch as much as there are batches in flight.
-    Result check(ByteRange range) const {
-        const RawId id = Ids::raw(buffer);
+    Result check_range(ByteRange range) const {
+        const ResourceId id = Ids::raw(buffer);
         const Call call{"stage copies in", &id, &usage_, {nullptr, range}};
         return fault_ ? checker_.fail(fault_, {call.action, &id}) : checker_.admits(call);
     }
@@ -90,7 +101,7 @@ private:
         if (front + back < size) ring = {{front, size - front - back}, mapping.offset, atom};
     }
 
-    Tracker* tracker_;
+    Tracker* tracker_ = nullptr;
     Checker checker_;
     Usage usage_;
     Refusal fault_;

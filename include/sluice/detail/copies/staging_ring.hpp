@@ -7,7 +7,7 @@
 #include <sluice/sluice.hpp>
 #include <vector>
 
-#include "../../mapped_ranges.hpp"
+#include "atoms.hpp"
 
 namespace sluice::detail {
 

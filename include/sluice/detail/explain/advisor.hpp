@@ -16,7 +16,7 @@
 #include "../../frame.hpp"
 #include "history.hpp"
 #include "records.hpp"
-#include "script.hpp"
+#include "notes.hpp"
 #include "words.hpp"
 
 namespace sluice::detail::explain {
@@ -55,7 +55,7 @@ public:
     }
 
     // The first use after a transition.
-    void transitioned(Record& record, Cell& cell, const Barrier& masks, const Touch& use, Frame::Hazard hazard) {
+    void transitioned(Record& record, RunHistory& cell, const Barrier& masks, const StepUse& use, Frame::Hazard hazard) {
         if (!record.facts.is_image || masks.old_layout == masks.new_layout) return;
         if (masks.old_layout == VK_IMAGE_LAYOUT_UNDEFINED) {
             if (cell.contents == Contents::written) cell.contents = Contents::discarded;
@@ -63,7 +63,7 @@ public:
             cell.flips = {};
             return;
         }
-        const Cell::Flips last = cell.flips;
+        const RunHistory::Flips last = cell.flips;
         const bool returns =
             last.frame == use.step->frame && last.from == masks.new_layout && last.to == masks.old_layout;
         cell.flips = {masks.old_layout, masks.new_layout, use.step->frame, returns ? last.count + 1 : 1,
@@ -83,7 +83,7 @@ public:
     }
 
     // Comes for every use of a step, before any of them changes the history.
-    void used(Record& record, const Declared& declared, const Touch& use) {
+    void used(Record& record, const Declared& declared, const StepUse& use) {
         const Usage usage = use.usage;
         record.accesses |= usage.access();
         record.last_frame = use.step->frame;
@@ -91,7 +91,7 @@ public:
         // Other code, or another queue, may read whatever it is handed.
         if (declared.kind != Demand::Kind::use || !writes(usage) || (usage.access() & reading_access)) {
             record.was_read = true;
-            record.cells.update(declared.box, [](Cell& cell) { cell.is_unread = false; });
+            record.cells.update(declared.box, [](RunHistory& cell) { cell.is_unread = false; });
         }
         if (declared.kind != Demand::Kind::use || !record.facts.is_image) return;
 
@@ -104,8 +104,8 @@ public:
     }
 
     // Comes just before the use enters the cell's history.
-    void touching(Record& record, Cell& cell, const Declared& declared, const Touch& use) {
-        const auto shares_general = [&](const Touch& other) {
+    void touching(Record& record, RunHistory& cell, const Declared& declared, const StepUse& use) {
+        const auto shares_general = [&](const StepUse& other) {
             return other.step == use.step && best_layout(other.usage) != best_layout(use.usage);
         };
         if (use.usage.layout() == general &&
@@ -137,7 +137,7 @@ public:
     }
 
     // Work often declares more than it reads, so this takes a whole mip, or the whole byte range, with no contents.
-    void check_contents(Record& record, const Declared& declared, const Touch& use, bool in_pass) {
+    void check_contents(Record& record, const Declared& declared, const StepUse& use, bool in_pass) {
         if (declared.kind != Demand::Kind::use || !reads_old_contents(use.usage)) return;
         // A store op drops nothing until its pass ends.
         const bool before_store = in_pass || use.usage.layout() == layout::local_read ||
@@ -146,7 +146,7 @@ public:
         Contents why = Contents::unknown;
         record.cells.update(
             declared.box,
-            [&](const Cell& cell) {
+            [&](const RunHistory& cell) {
                 why = cell.contents;
                 has_contents |=
                     why == Contents::written || why == Contents::unknown || (why == Contents::unstored && before_store);
@@ -159,7 +159,7 @@ public:
     static void unstored(Record& record, const Unstored& part) {
         const Traits traits = record.shape.traits;
         if (traits.has(Traits::slices) || (traits.aspects_of_planes(part.box.planes) & ~part.aspects)) return;
-        record.cells.update(part.box, [](Cell& cell) { cell.contents = Contents::unstored; });
+        record.cells.update(part.box, [](RunHistory& cell) { cell.contents = Contents::unstored; });
     }
 
     void removed(Record& record) {
@@ -173,7 +173,7 @@ public:
         const bool reads = (usage.access() & access::host_read) != 0;
         record.was_read |= reads;
         record.cells.forget_if_crowded(box);
-        record.cells.update(box, [&](Cell& cell) {
+        record.cells.update(box, [&](RunHistory& cell) {
             if (reads) cell.is_unread = false;
             if (writes(usage) && cell.contents != Contents::written) cell.contents = Contents::unknown;
         });
@@ -237,7 +237,7 @@ private:
                (record.facts.samples != 1 || (record.facts.usage & VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT));
     }
 
-    void undefined(Record& record, const Touch& use, Contents why) {
+    void undefined(Record& record, const StepUse& use, Contents why) {
         const std::string reads = in_quotes(use.step->name) + " reads contents that ";
         const std::string cleared = writes(use.usage) ? " If the step overwrites them first, add discard()." : "";
         if (why == Contents::discarded)

@@ -30,7 +30,7 @@ struct Label {
     std::uint64_t submission = 0;
 };
 
-struct Touch {
+struct StepUse {
     std::shared_ptr<const Label> step;
     Usage usage;
 };
@@ -39,19 +39,19 @@ inline bool writes(Usage usage) { return (usage.access() & writing_access) != 0;
 
 // What a barrier may have to wait for.
 struct Past {
-    std::optional<Touch> write = {};
-    std::optional<Touch> transition = {};  // Since the write, and made for a reader.
-    std::vector<Touch> reads = {};         // Since both: the latest with each usage on each queue.
+    std::optional<StepUse> write = {};
+    std::optional<StepUse> transition = {};  // Since the write, and made for a reader.
+    std::vector<StepUse> reads = {};         // Since both: the latest with each usage on each queue.
     bool is_aliased = false;               // All this was done to another resource.
     bool is_complete = false;              // Nothing came before that the explainer didn't see.
 
     bool has_read(Usage usage, std::uint64_t since) const {
         return std::any_of(reads.begin(), reads.end(),
-                           [&](const Touch& read) { return read.usage == usage && read.step->serial >= since; });
+                           [&](const StepUse& read) { return read.usage == usage && read.step->serial >= since; });
     }
 
-    void add_read(const Touch& touch) {
-        std::erase_if(reads, [&](const Touch& read) {
+    void add_read(const StepUse& touch) {
+        std::erase_if(reads, [&](const StepUse& read) {
             return read.usage == touch.usage && read.step->queue == touch.step->queue;
         });
         reads.push_back(touch);
@@ -60,12 +60,12 @@ struct Past {
     // Takes in the past of another range, keeping the later write.
     void absorb(const Past& other) {
         if (other.write && (!write || other.write->step->serial > write->step->serial)) write = other.write;
-        for (const Touch& read : other.reads) add_read(read);
+        for (const StepUse& read : other.reads) add_read(read);
     }
 };
 
 // A barrier, as the ranges that it covers remember it.
-struct Mark {
+struct SeenBarrier {
     std::shared_ptr<const Label> step;
     std::size_t index;  // Among that step's barriers.
     Barrier masks;
@@ -73,17 +73,17 @@ struct Mark {
 };
 
 // A barrier on one run, and what the run had been through by then.
-struct Cover {
-    std::shared_ptr<const Mark> mark;
+struct BarrierOnRun {
+    std::shared_ptr<const SeenBarrier> mark;
     Past before;
     bool was_met = false;
 };
 
 enum class Contents : std::uint8_t { unknown, never_written, discarded, unstored, aliased, written };
 
-struct Cell {
+struct RunHistory {
     Past past;
-    std::vector<Cover> covers;  // The latest barrier since the write, and earlier ones that no use has met yet.
+    std::vector<BarrierOnRun> covers;  // The latest barrier since the write, and earlier ones that no use has met yet.
 
     // For advice.
     Contents contents = Contents::unknown;
@@ -97,9 +97,9 @@ struct Cell {
 };
 
 // The cells of one resource: runs of bytes, or of layers in each plane and mip.
-class Cells {
+class RunHistories {
 public:
-    Cells(const Shape& shape, const Cell& first)
+    RunHistories(const Shape& shape, const RunHistory& first)
         : rows_(std::size_t{shape.traits.planes} * shape.traits.mips), mips_(shape.traits.mips) {
         for (Row& row : rows_) row = {{0, first}, {shape.length, {}}};
     }
@@ -108,8 +108,8 @@ public:
     template <class Visit, class EndRow>
     void update(const Box& box, Visit visit, EndRow end_row) {
         for_each_row(box, [&](Row& row) {
-            const auto end = split(row, box.end);
-            for (auto run = split(row, box.begin); run != end; ++run) visit(run->second);
+            const auto end = cut(row, box.end);
+            for (auto run = cut(row, box.begin); run != end; ++run) visit(run->second);
             end_row();
         });
     }
@@ -133,9 +133,9 @@ public:
     }
 
 private:
-    using Row = std::map<std::uint64_t, Cell>;  // By first byte or layer. The last entry only marks the end.
+    using Row = std::map<std::uint64_t, RunHistory>;  // By first byte or layer. The last entry only marks the end.
 
-    static Row::iterator split(Row& row, std::uint64_t at) {
+    static Row::iterator cut(Row& row, std::uint64_t at) {
         const auto run = std::prev(row.upper_bound(at));
         return run->first == at ? run : row.emplace_hint(std::next(run), at, run->second);
     }
@@ -155,7 +155,7 @@ private:
 struct Record {
     Shape shape;
     Frame::Resource facts;
-    Cells cells;
+    RunHistories cells;
     bool seen_added = false;
 
     // Its place in Frame::resources, if `listed_in` is the open frame.
@@ -167,7 +167,7 @@ struct Record {
     bool was_written = false, was_read = false, needs_general = false;
     std::optional<std::uint64_t> first_frame = {};
     std::uint64_t last_frame = 0;
-    std::optional<Touch> needless_general = {};  // In the open frame.
+    std::optional<StepUse> needless_general = {};  // In the open frame.
     std::uint32_t advised = 0;                   // A bit for each kind, in the open frame.
 };
 

@@ -21,13 +21,13 @@
 
 #include "../../frame.hpp"
 #include "advisor.hpp"
-#include "crossings.hpp"
-#include "draft.hpp"
+#include "queue_reasons.hpp"
+#include "frame_builder.hpp"
 #include "history.hpp"
 #include "matching.hpp"
 #include "records.hpp"
 #include "savings.hpp"
-#include "script.hpp"
+#include "notes.hpp"
 
 namespace sluice::detail::explain {
 
@@ -36,28 +36,28 @@ public:
     Journal(const Stream& tracker, std::size_t limit)
         : tracker_(tracker),
           records_(tracker.context.registry),
-          draft_(limit),
+          builder_(limit),
           advisor_(tracker.context.config, limit) {}
 
-    void added(RawId id, std::uint32_t samples, bool is_linear) {
+    void added(ResourceId id, std::uint32_t samples, bool is_linear) {
         Record* record = records_.find(id);
         if (!record) return;
         record->seen_added = true;
         record->facts.samples = samples;
         record->facts.is_linear = is_linear;
-        Cell first;
+        RunHistory first;
         first.past.is_complete = true;
         first.contents = Advisor::first_contents(*record);
         record->cells = {record->shape, first};
     }
 
-    void removed(RawId id) {
+    void removed(ResourceId id) {
         if (const auto known = records_.all.find(id); known != records_.all.end()) advisor_.removed(known->second);
         records_.remove(id);
     }
 
     // A recorder or a plan that is being committed uses it, in steps that the explainer may not have seen.
-    void meet(RawId id, bool seen) {
+    void meet(ResourceId id, bool seen) {
         Record* record = records_.find(id);
         if (!record || seen) return;
         record->cells = {record->shape, {}};
@@ -66,7 +66,7 @@ public:
 
     // The barriers from here on serve the uses from here on: those of a step, a commit or a plan.
     void begin_group() {
-        group_start_ = draft_.label->serial + 1;
+        group_start_ = builder_.label->serial + 1;
         globals_.clear();
     }
 
@@ -74,7 +74,7 @@ public:
         if (noted.kind == Kind::work && noted.name.empty() && noted.uses.empty() && noted.barriers.empty()) return;
         for (const Declared& use : noted.uses) records_.find(use.id);
         begin_step(noted.name, noted.kind, tracker_.engine.queue);
-        draft_.add_barriers(noted.barriers);
+        builder_.add_barriers(noted.barriers);
         for (std::size_t at = 0; at < noted.barriers.size(); ++at)
             mark(noted.barriers[at], at, noted.kind == Kind::entry);
 
@@ -96,14 +96,14 @@ public:
 
     // An event carries the barriers of the last step.
     void split_last_step() {
-        --draft_.frame.calls;
+        --builder_.frame.calls;
         savings_ = savings_before_step_;
         savings_.fence();
-        if (Frame::Step* step = draft_.step())
+        if (Frame::Step* step = builder_.step())
             for (Frame::Barrier& barrier : step->barriers) barrier.is_split = true;
     }
 
-    void aliased(RawId from, RawId to, const Batch& batch) {
+    void aliased(ResourceId from, ResourceId to, const Batch& batch) {
         Record* giver = records_.find(from);
         Record* taker = records_.find(to);
         if (!giver || !taker) return;
@@ -113,22 +113,22 @@ public:
         add(noted);
 
         // The taker's own accesses count too, if it never gave the memory away.
-        Cell heir;
+        RunHistory heir;
         heir.contents = Contents::aliased;
         heir.past = {.is_aliased = true, .is_complete = giver->seen_added};
         for (Record* record : {giver, taker}) {
             const Past past = past_of(*record);
             heir.past.absorb(past);
-            if (Frame::Step* step = draft_.step(); step && !batch.empty() && past.write)
-                draft_.add_reason(step->barriers.front().reasons, *record, record->shape.whole(),
-                                  {Frame::Hazard::aliasing, {*past.write}}, {draft_.label, {0, 0}});
+            if (Frame::Step* step = builder_.step(); step && !batch.empty() && past.write)
+                builder_.add_reason(step->barriers.front().reasons, *record, record->shape.whole(),
+                                  {Frame::Hazard::aliasing, {*past.write}}, {builder_.label, {0, 0}});
         }
-        crossings_.note_use({to, taker->shape.whole(), {0, 0}, Demand::Kind::use}, heir, {draft_.label, {0, 0}});
+        queue_reasons_.note_use({to, taker->shape.whole(), {0, 0}, Demand::Kind::use}, heir, {builder_.label, {0, 0}});
         giver->cells = {giver->shape, {}};
         taker->cells = {taker->shape, heir};
     }
 
-    void host_waited(RawId id, const Box& box, Usage usage) {
+    void host_waited(ResourceId id, const Box& box, Usage usage) {
         if (Record* record = records_.find(id)) Advisor::host_waited(*record, box, usage);
     }
 
@@ -137,19 +137,19 @@ public:
             add_submission(release, Kind::release, "release on queue ");
             NotedStep noted;
             noted.add(release.barriers);
-            draft_.add_barriers(noted.barriers);
-            if (Frame::Step* step = draft_.step())
-                for (Frame::Barrier& barrier : step->barriers) crossings_.explain_release(barrier);
+            builder_.add_barriers(noted.barriers);
+            if (Frame::Step* step = builder_.step())
+                for (Frame::Barrier& barrier : step->barriers) queue_reasons_.explain_release(barrier);
         }
         add_submission(submission, Kind::submission, "submit on queue ");
-        crossings_.end_submission();
+        queue_reasons_.end_submission();
         savings_.fence();
     }
 
     Frame end_frame() {
-        advisor_.end_frame(records_, draft_.frame, std::exchange(savings_, {}).saved);
-        crossings_.end_frame();
-        return draft_.take();
+        advisor_.end_frame(records_, builder_.frame, std::exchange(savings_, {}).saved);
+        queue_reasons_.end_frame();
+        return builder_.take();
     }
 
 private:
@@ -157,7 +157,7 @@ private:
 
     void begin_step(const std::string& name, Kind kind, std::uint32_t queue) {
         if (queue == tracker_.engine.queue) queue_flags_[queue] = tracker_.queue_flags();
-        draft_.begin_step({name, kind, queue, queue_flags_[queue]}, tracker_.engine.now());
+        builder_.begin_step({name, kind, queue, queue_flags_[queue]}, tracker_.engine.now());
     }
 
     void add_submission(const Semaphores& submission, Kind kind, const std::string& name) {
@@ -166,20 +166,20 @@ private:
         const Timelines& timelines = *tracker_.engine.timelines;
         for (const VkSemaphoreSubmitInfo& semaphore : submission.waits) {
             std::optional<std::uint32_t> other;
-            for (QueueIndex each = 0; each < timelines.count(); ++each)
+            for (QueueIndex each{}; each < timelines.count(); ++each)
                 if (timelines.info(each).timeline == semaphore.semaphore) other = each;
-            crossings_.add_wait(semaphore, other);
+            queue_reasons_.add_wait(semaphore, other);
         }
     }
 
     static Past past_of(Record& record) {
         Past past;
-        record.cells.update(record.shape.whole(), [&](const Cell& cell) { past.absorb(cell.past); });
+        record.cells.update(record.shape.whole(), [&](const RunHistory& cell) { past.absorb(cell.past); });
         return past;
     }
 
     void mark(const Frame::Barrier& barrier, std::size_t index, bool is_entry) {
-        const auto made = std::make_shared<const Mark>(Mark{draft_.label, index, masks_of(barrier), is_entry});
+        const auto made = std::make_shared<const SeenBarrier>(SeenBarrier{builder_.label, index, masks_of(barrier), is_entry});
         if (std::holds_alternative<VkMemoryBarrier2>(barrier.vulkan)) {
             const bool serializes =
                 tracker_.context.config.serialize && made->masks.dst == Scope{stage::all_commands, access::memory};
@@ -189,14 +189,14 @@ private:
         Box box;
         Record* record = records_.find(barrier, box);
         if (!record) return;
-        if (Frame::Step* step = draft_.step()) {
-            step->barriers[index].resource = draft_.list(*record);
-            if (made->masks.changes_owner()) crossings_.note_acquire(*record, made, box);
+        if (Frame::Step* step = builder_.step()) {
+            step->barriers[index].resource = builder_.list(*record);
+            if (made->masks.changes_owner()) queue_reasons_.note_acquire(*record, made, box);
         }
         record->cells.forget_if_crowded(box);
-        record->cells.update(box, [&](Cell& cell) {
+        record->cells.update(box, [&](RunHistory& cell) {
             std::erase_if(cell.covers,
-                          [&](const Cover& cover) { return cover.was_met || cover.mark->step->serial < group_start_; });
+                          [&](const BarrierOnRun& cover) { return cover.was_met || cover.mark->step->serial < group_start_; });
             cell.covers.push_back({made, cell.past});
         });
     }
@@ -212,22 +212,22 @@ private:
     }
 
     void explain(Record& record, const Declared& use) {
-        const Touch touch{draft_.label, use.usage};
-        draft_.add_use(record, use);
+        const StepUse touch{builder_.label, use.usage};
+        builder_.add_use(record, use);
         record.cells.forget_if_crowded(use.box);
         if (use.kind != Demand::Kind::assume)
-            record.cells.update(reach_of(record, use), [&](Cell& cell) {
-                crossings_.note_use(use, cell, touch);
+            record.cells.update(reach_of(record, use), [&](RunHistory& cell) {
+                queue_reasons_.note_use(use, cell, touch);
                 bool served = false;
-                for (Cover& cover : cell.covers) served |= explain_by_cover(record, cell, cover, use, touch);
+                for (BarrierOnRun& cover : cell.covers) served |= explain_by_cover(record, cell, cover, use, touch);
                 if (!served) explain_by_global(record, cell.past, use, touch);
             });
         advisor_.used(record, use, touch);
     }
 
     // Returns whether the barrier serves the use.
-    bool explain_by_cover(Record& record, Cell& cell, Cover& cover, const Declared& use, const Touch& touch) {
-        const Mark& mark = *cover.mark;
+    bool explain_by_cover(Record& record, RunHistory& cell, BarrierOnRun& cover, const Declared& use, const StepUse& touch) {
+        const SeenBarrier& mark = *cover.mark;
         if (mark.step->serial < group_start_) return false;
         const bool changes = mark.masks.changes_resource(), is_first = changes && !cover.was_met;
         const bool relayed = !changes && relays(mark, cover.before, use.usage);
@@ -245,16 +245,16 @@ private:
     }
 
     // A global barrier names no resource, so it is matched by its masks, in the latest call that has a match.
-    void explain_by_global(Record& record, const Past& past, const Declared& use, const Touch& touch) {
+    void explain_by_global(Record& record, const Past& past, const Declared& use, const StepUse& touch) {
         if (globals_.empty()) return;
         const bool repeats =
             !writes(use.usage) && past.has_read(use.usage, past.write ? past.write->step->serial + 1 : 0);
         const Cause cause = cause_of(past, use.usage, false);
         const Label* matched = nullptr;
         for (auto global = globals_.rbegin(); global != globals_.rend(); ++global) {
-            const Mark& mark = **global;
+            const SeenBarrier& mark = **global;
             if (matched && matched != mark.step.get()) return;
-            const auto is_source = [&](const Touch& earlier) {
+            const auto is_source = [&](const StepUse& earlier) {
                 const Stages src = mark.masks.src.stages;
                 return earlier.step->serial < mark.step->serial &&
                        (!src || (expand_stages(src) & earlier.usage.stages()));
@@ -269,23 +269,23 @@ private:
         }
     }
 
-    void attribute(const Mark& mark, Record& record, const Declared& use, const Cause& cause, const Touch& touch) {
-        if (mark.step == draft_.label) {
+    void attribute(const SeenBarrier& mark, Record& record, const Declared& use, const Cause& cause, const StepUse& touch) {
+        if (mark.step == builder_.label) {
             waits_for_ = waits_for_.value_or(0);
-            for (const Touch& earlier : cause.earlier) waits_for_ = (std::max)(*waits_for_, earlier.step->serial);
+            for (const StepUse& earlier : cause.earlier) waits_for_ = (std::max)(*waits_for_, earlier.step->serial);
         }
-        if (Frame::Step* step = draft_.step(*mark.step); step && draft_.step())
-            draft_.add_reason(step->barriers[mark.index].reasons, record, use.box, cause, touch);
+        if (Frame::Step* step = builder_.step(*mark.step); step && builder_.step())
+            builder_.add_reason(step->barriers[mark.index].reasons, record, use.box, cause, touch);
     }
 
     // Makes the use part of the history.
     void enter(Record& record, const Declared& use, bool in_pass) {
         // The acquire is explained by what came before the release.
         if (use.kind == Demand::Kind::release) return;
-        const Touch touch{draft_.label, use.usage};
+        const StepUse touch{builder_.label, use.usage};
         advisor_.check_contents(record, use, touch, in_pass);
         const bool restarts = writes(use.usage);
-        record.cells.update(use.box, [&](Cell& cell) {
+        record.cells.update(use.box, [&](RunHistory& cell) {
             advisor_.touching(record, cell, use, touch);
             if (!restarts) {
                 if (std::exchange(cell.past.is_aliased, false)) cell.past.write.reset();
@@ -298,9 +298,9 @@ private:
         });
         if (restarts) record.cells.join(use.box);
 
-        Box spill = reach_of(record, use);
-        spill.planes ^= use.box.planes;
-        record.cells.update(spill, [&](Cell& cell) { cell.past = {.write = touch, .is_complete = true}; });
+        Box other_aspect = reach_of(record, use);
+        other_aspect.planes ^= use.box.planes;
+        record.cells.update(other_aspect, [&](RunHistory& cell) { cell.past = {.write = touch, .is_complete = true}; });
     }
 
     void count_savings(const NotedStep& noted) {
@@ -310,19 +310,19 @@ private:
         if (!plannable || (noted.in_pass && !noted.barriers.empty()))
             savings_.fence();
         else if (!noted.barriers.empty())
-            savings_.call(draft_.label->serial, waits_for_.value_or(draft_.label->serial));
+            savings_.call(builder_.label->serial, waits_for_.value_or(builder_.label->serial));
     }
 
     const Stream& tracker_;
     Records records_;
-    Draft draft_;
+    FrameBuilder builder_;
     Advisor advisor_;
-    Crossings crossings_{draft_, records_};
+    QueueReasons queue_reasons_{builder_, records_};
     Savings savings_, savings_before_step_;
     std::optional<std::uint64_t> waits_for_;  // The latest step that the barriers of this one are known to wait for.
 
     std::uint64_t group_start_ = 0;
-    std::vector<std::shared_ptr<const Mark>> globals_;  // Of the group.
+    std::vector<std::shared_ptr<const SeenBarrier>> globals_;  // Of the group.
     std::array<VkQueueFlags, limits::queues> queue_flags_{};
 };
 

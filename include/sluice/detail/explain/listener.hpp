@@ -15,46 +15,46 @@
 
 #include "../../frame.hpp"
 #include "journal.hpp"
-#include "script.hpp"
+#include "notes.hpp"
 
 namespace sluice::detail::explain {
 
 class Listener final : public Observer {
 public:
-    Listener(Stream& tracker, std::size_t limit) : tracker_(tracker), journal_(tracker, limit) { attach(this); }
+    Listener(Core& tracker, std::size_t limit) : tracker_(tracker), journal_(tracker, limit) { tracker_.set_observer(this); }
     Listener(const Listener&) = delete;
     Listener& operator=(const Listener&) = delete;
-    ~Listener() { attach(nullptr); }
+    ~Listener() { tracker_.set_observer(nullptr); }
 
     Frame end_frame() {
         const std::lock_guard lock{mutex_};
         return journal_.end_frame();
     }
 
-    void added(RawId id, const VkImageCreateInfo& info) override {
+    void added(ResourceId id, const VkImageCreateInfo& info) override {
         const std::lock_guard lock{mutex_};
         // A swapchain's create info has no samples.
         journal_.added(id, info.samples ? info.samples : VK_SAMPLE_COUNT_1_BIT, info.tiling == VK_IMAGE_TILING_LINEAR);
     }
 
-    void added(RawId id, const VkBufferCreateInfo& /*info*/) override {
+    void added(ResourceId id, const VkBufferCreateInfo& /*info*/) override {
         const std::lock_guard lock{mutex_};
         journal_.added(id, 1, false);
     }
 
-    void removed(RawId id) override {
+    void removed(ResourceId id) override {
         const std::lock_guard lock{mutex_};
         journal_.removed(id);
     }
 
-    void declared(const Stream& stream, RawId id, const Box& box, Usage usage, Demand::Kind kind) override {
+    void declared(const Stream& stream, ResourceId id, const Box& box, Usage usage, Demand::Kind kind) override {
         if (kind == Demand::Kind::assume)
             finish(stream, {"assumed", Kind::assumption, {}, {{id, box, usage, kind}}});
         else
             notes_of(stream).open.uses.push_back({id, box, usage, kind});
     }
 
-    void unstored(const Stream& stream, RawId id, const Box& box, VkImageAspectFlags aspects) override {
+    void unstored(const Stream& stream, ResourceId id, const Box& box, VkImageAspectFlags aspects) override {
         std::vector<Unstored>& all = notes_of(stream).open.unstored;
         // Depth and stencil that share a layout share a box.
         for (const Unstored& each : all)
@@ -76,12 +76,10 @@ public:
         journal_.split_last_step();
     }
 
-    void restarted(const Stream& stream) override { notes_of(stream); }
-
-    void committed(const Stream& /*tracker*/, const Stream& recorder, const Batch& entry, bool first) override {
+    void committed(const Stream& recorder, const Batch& entry, bool first) override {
         const std::lock_guard lock{mutex_};
-        const StreamNotes* notes = complete_notes(recorder);
-        for (const Slot* slot : recorder.met()) journal_.meet(slot->id, notes != nullptr);
+        const StreamNotes* notes = find_notes(recorder);
+        for (const Slot* slot : recorder.used.all()) journal_.meet(slot->id, notes != nullptr);
         if (first) {
             const bool named = notes && !notes->steps.empty() && !notes->steps.front().name.empty();
             NotedStep step{named ? "entry of " + notes->steps.front().name : "entry", Kind::entry};
@@ -97,7 +95,7 @@ public:
     void planned(const Stream& target, const Stream& plan, std::span<const std::uint32_t> order,
                  std::span<const Batch> batches, std::span<const PlannedSplit> splits) override {
         if (batches.empty()) return;
-        const StreamNotes* notes = complete_notes(plan);
+        const StreamNotes* notes = find_notes(plan);
         if (notes && notes->steps.size() != batches.size()) notes = nullptr;
         std::vector<NotedStep> steps(batches.size());
         for (std::size_t at = 0; at < steps.size(); ++at) {
@@ -105,19 +103,19 @@ public:
             steps[at].kind = Kind::planned;
             steps[at].add(batches[at]);
         }
-        for (const PlannedSplit& split : splits) steps[split.wait_before].add(split.barriers, true);
+        for (const PlannedSplit& cut : splits) steps[cut.wait_before].add(cut.barriers, true);
 
         if (target.is_local()) {
             for (NotedStep& step : steps) finish(target, std::move(step));
             return;
         }
         const std::lock_guard lock{mutex_};
-        for (const Slot* slot : plan.met()) journal_.meet(slot->id, notes != nullptr);
+        for (const Slot* slot : plan.used.all()) journal_.meet(slot->id, notes != nullptr);
         journal_.begin_group();
         for (const NotedStep& step : steps) journal_.add(step);
     }
 
-    void aliased(RawId from, RawId to, const Batch& batch) override {
+    void aliased(ResourceId from, ResourceId to, const Batch& batch) override {
         const std::lock_guard lock{mutex_};
         journal_.aliased(from, to, batch);
     }
@@ -127,19 +125,13 @@ public:
         journal_.submitted(submission);
     }
 
-    void host_waited(RawId id, const Box& box, Usage usage) override {
+    void host_waited(ResourceId id, const Box& box, Usage usage) override {
         const std::lock_guard lock{mutex_};
         journal_.host_waited(id, box, usage);
     }
 
 private:
     using Kind = Frame::Step::Kind;
-
-    void attach(Observer* observer) {
-        tracker_.context.observer = observer;
-        tracker_.notes = {};
-        tracker_.refresh();
-    }
 
     void finish(const Stream& stream, NotedStep step) {
         if (stream.is_local()) return notes_of(stream).steps.push_back(std::move(step));
@@ -148,7 +140,7 @@ private:
         journal_.add(step);
     }
 
-    Stream& tracker_;
+    Core& tracker_;
     std::mutex mutex_;  // Resources may be added and removed on another thread than that of the commits.
     Journal journal_;
 };

@@ -13,7 +13,7 @@ namespace sluice::detail::explain {
 
 struct Cause {
     Frame::Hazard hazard;
-    std::vector<Touch> earlier = {};
+    std::vector<StepUse> earlier = {};
 };
 
 // Why `later` needs a barrier after `past`. A transition or an ownership transfer counts as a write.
@@ -23,9 +23,9 @@ inline Cause cause_of(const Past& past, Usage later, bool changes_resource) {
     // The host waits for readers by itself, and needs a barrier only to see the write.
     const bool on_host = later.stages() == stage::host && past.write;
     if (changes_resource || (!on_host && (writes(later) || past.is_aliased))) {
-        std::vector<Touch> reads = past.reads;
+        std::vector<StepUse> reads = past.reads;
         // Reads in the write's own step didn't wait for it, so they can't stand for it.
-        if (past.write) std::erase_if(reads, [&](const Touch& read) { return read.step == past.write->step; });
+        if (past.write) std::erase_if(reads, [&](const StepUse& read) { return read.step == past.write->step; });
         if (!reads.empty())
             return {or_aliased(writes(later) ? Hazard::write_after_read : Hazard::read_after_read), reads};
     } else if (past.transition && !on_host) {
@@ -48,12 +48,12 @@ inline Cause cause_of_relay(const Past& past) {
 }
 
 // The entry of a recorder that reads and then writes orders earlier readers before that read.
-inline bool relays(const Mark& mark, const Past& past, Usage usage) {
+inline bool relays(const SeenBarrier& mark, const Past& past, Usage usage) {
     if (!mark.is_entry || mark.masks.dst.access || writes(usage) || !(mark.masks.dst.stages & usage.stages()))
         return false;
-    const std::vector<Touch> earlier = cause_of_relay(past).earlier;
+    const std::vector<StepUse> earlier = cause_of_relay(past).earlier;
     return std::any_of(earlier.begin(), earlier.end(),
-                       [&](const Touch& each) { return (mark.masks.src.stages & each.usage.stages()) != 0; });
+                       [&](const StepUse& each) { return (mark.masks.src.stages & each.usage.stages()) != 0; });
 }
 
 }  // namespace sluice::detail::explain

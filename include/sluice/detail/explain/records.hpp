@@ -22,10 +22,10 @@ class Records {
 public:
     explicit Records(const Registry& registry) : registry_(registry) {}
 
-    std::unordered_map<RawId, Record> all;
+    std::unordered_map<ResourceId, Record> all;
 
     // Null if it was removed. One that is older than the explainer starts with no history.
-    Record* find(RawId id) {
+    Record* find(ResourceId id) {
         auto known = all.find(id);
         if (known == all.end()) {
             Description description;
@@ -38,7 +38,7 @@ public:
         return &known->second;
     }
 
-    void remove(RawId id) {
+    void remove(ResourceId id) {
         const auto known = all.find(id);
         if (known == all.end()) return;
         const auto named = by_handle_.find(key_of(known->second.shape));
@@ -66,7 +66,7 @@ private:
 
     static Key key_of(const Shape& shape) { return {shape.traits.has(Traits::image), shape.handle}; }
 
-    static Frame::Resource facts_about(const Shape& shape, const Text& name) {
+    static Frame::Resource facts_about(const Shape& shape, const std::string& name) {
         const Traits traits = shape.traits;
         return {.name = name.empty() ? std::string{hex_text(shape.handle)} : std::string{name},
                 .is_image = traits.has(Traits::image),
@@ -83,7 +83,7 @@ private:
     }
 
     const Registry& registry_;
-    std::map<Key, RawId> by_handle_;
+    std::map<Key, ResourceId> by_handle_;
 };
 
 }  // namespace sluice::detail::explain

@@ -92,7 +92,7 @@ private:
     }
 
     void add(VkAttachmentDescription a) {
-        // Ops of an aspect that the format lacks must not tell two passes apart.
+        // AttachmentOps of an aspect that the format lacks must not tell two passes apart.
         const VkImageAspectFlags aspects = aspects_of(a.format);
         const std::pair ignored{VK_ATTACHMENT_LOAD_OP_DONT_CARE, VK_ATTACHMENT_STORE_OP_DONT_CARE};
         if (aspects == aspect::stencil) std::tie(a.loadOp, a.storeOp) = ignored;

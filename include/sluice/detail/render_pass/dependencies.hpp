@@ -12,7 +12,7 @@
 
 #include <sluice/sluice.hpp>
 
-#include "visits.hpp"
+#include "subpass_uses.hpp"
 
 namespace sluice::detail {
 
@@ -23,10 +23,10 @@ struct Dependency {
 };
 
 // One attachment, from its use before the pass to its use after.
-struct Journey {
+struct AttachmentUses {
     Traits traits;
     Usage before{0, 0};
-    std::vector<Visit> visits;
+    std::vector<SubpassUse> subpasses;
     std::optional<Usage> after;
     bool discards = false;
 };
@@ -37,20 +37,20 @@ public:
     std::vector<Dependency> all;
 
     // Adds what the attachment needs, and returns its initialLayout.
-    VkImageLayout add(const Journey& journey) {
-        traits_ = journey.traits;
-        State before = decide({}, demand_of(journey.before, Demand::Kind::assume)).next;
-        if (journey.after) {
+    VkImageLayout add(const AttachmentUses& uses) {
+        traits_ = uses.traits;
+        State before = decide({}, demand_of(uses.before, Demand::Kind::assume)).next;
+        if (uses.after) {
             // If the pass only reads, the next use can reach the earlier one only by a chain through the pass.
             before.visible = {};
             before.write.stages |= before.step_reads;
         }
         producers_ = {{VK_SUBPASS_EXTERNAL, before}};
 
-        const bool transitions = before.layout != journey.visits.front().layout;
-        for (const Visit& visit : journey.visits) consume(visit.subpass, demand_of(visit.usage()));
-        if (journey.after) consume(VK_SUBPASS_EXTERNAL, demand_of(*journey.after));
-        return transitions && journey.discards ? VK_IMAGE_LAYOUT_UNDEFINED : before.layout;
+        const bool transitions = before.layout != uses.subpasses.front().layout;
+        for (const SubpassUse& in_subpass : uses.subpasses) consume(in_subpass.subpass, demand_of(in_subpass.usage()));
+        if (uses.after) consume(VK_SUBPASS_EXTERNAL, demand_of(*uses.after));
+        return transitions && uses.discards ? VK_IMAGE_LAYOUT_UNDEFINED : before.layout;
     }
 
     // Draws that read what earlier draws of their subpass wrote need a barrier, which only a self-dependency allows.
@@ -70,7 +70,7 @@ private:
     };
 
     static Decision decide(const State& state, const Demand& demand) {
-        return HazardRule::decide(state, demand, 0, {});
+        return HazardRule::decide(state, demand, first_queue, {});
     }
 
     Demand demand_of(Usage usage, Demand::Kind kind = Demand::Kind::use) const {

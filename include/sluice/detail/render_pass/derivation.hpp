@@ -14,7 +14,7 @@
 
 #include "../../render_pass_info.hpp"
 #include "dependencies.hpp"
-#include "visits.hpp"
+#include "subpass_uses.hpp"
 
 namespace sluice::detail {
 
@@ -28,14 +28,14 @@ public:
     std::string place;  // What the refusal is about, such as "subpass 1, attachment 0: ".
 
     std::vector<VkAttachmentDescription> attachments;
-    std::vector<Journey> journeys;                      // By attachment.
+    std::vector<AttachmentUses> attachment_uses;                      // By attachment.
     std::vector<std::vector<std::uint32_t>> preserved;  // By subpass.
     Dependencies dependencies;
 
     VkImageLayout layout(std::uint32_t subpass, std::uint32_t attachment) const {
-        if (attachment < journeys.size())
-            for (const Visit& visit : journeys[attachment].visits)
-                if (visit.subpass == subpass) return visit.layout;
+        if (attachment < attachment_uses.size())
+            for (const SubpassUse& in_subpass : attachment_uses[attachment].subpasses)
+                if (in_subpass.subpass == subpass) return in_subpass.layout;
         return VK_IMAGE_LAYOUT_UNDEFINED;
     }
 
@@ -51,18 +51,18 @@ private:
             attachments.push_back({0, each.format, each.samples, each.load, each.store,
                                    each.stencil_load.value_or(each.load), each.stencil_store.value_or(each.store),
                                    VK_IMAGE_LAYOUT_UNDEFINED, VK_IMAGE_LAYOUT_UNDEFINED});
-            journeys.emplace_back().traits = traits_of(each.format);
+            attachment_uses.emplace_back().traits = traits_of(each.format);
         }
         for (subpass_ = 0; subpass_ < info_.subpasses.size(); ++subpass_)
-            if (const Refusal found = visit_all(info_.subpasses[subpass_])) return found;
-        for (std::uint32_t number = 0; number < journeys.size(); ++number) {
+            if (const Refusal found = add_all(info_.subpasses[subpass_])) return found;
+        for (std::uint32_t number = 0; number < attachment_uses.size(); ++number) {
             place = "attachment " + std::to_string(number) + ": ";
             if (const Refusal found = complete(number)) return found;
         }
         return {};
     }
 
-    Refusal visit_all(const Subpass& subpass) {
+    Refusal add_all(const Subpass& subpass) {
         place = "subpass " + std::to_string(subpass_) + ": ";
         if (!subpass.color_resolve.empty() && subpass.color_resolve.size() != subpass.color.size())
             return {Result::invalid_argument,
@@ -71,7 +71,7 @@ private:
         const auto take = [&](const AttachmentUse& use, Role role, const AttachmentUse* source = nullptr) {
             if (found || use.attachment == VK_ATTACHMENT_UNUSED) return;
             place = "subpass " + std::to_string(subpass_) + ", attachment " + std::to_string(use.attachment) + ": ";
-            found = visit(use, role);
+            found = add_role(use, role);
             if (!found && source) found = resolve(source->attachment, use.attachment);
         };
         for (const AttachmentUse& use : subpass.color) take(use, Role::color);
@@ -111,26 +111,26 @@ private:
         return wanted == VK_IMAGE_LAYOUT_SHARED_PRESENT_KHR || (needs && !(needs & ~allowed::attachment));
     }
 
-    Refusal visit(const AttachmentUse& use, Role role) {
-        if (use.attachment >= journeys.size())
+    Refusal add_role(const AttachmentUse& use, Role role) {
+        if (use.attachment >= attachment_uses.size())
             return {Result::out_of_range, "the pass has no such attachment. Count them from 0."};
-        Journey& journey = journeys[use.attachment];
-        std::vector<Visit>& visits = journey.visits;
-        Usage usage = use.usage.value_or(usual(role, visits.empty()));
-        const bool attached = !visits.empty() && visits.back().subpass == subpass_;
-        const bool feeds_back = role == Role::input && attached && visits.back().writes();
+        AttachmentUses& uses = attachment_uses[use.attachment];
+        std::vector<SubpassUse>& subpasses = uses.subpasses;
+        Usage usage = use.usage.value_or(usual(role, subpasses.empty()));
+        const bool attached = !subpasses.empty() && subpasses.back().subpass == subpass_;
+        const bool feeds_back = role == Role::input && attached && subpasses.back().writes();
         if (feeds_back && !use.usage) {
-            if (!suits(role, usage.in_layout(visits.back().layout), journey.traits.aspects))
-                visits.back().layout = VK_IMAGE_LAYOUT_GENERAL;
-            usage = usage.in_layout(visits.back().layout);
+            if (!suits(role, usage.in_layout(subpasses.back().layout), uses.traits.aspects))
+                subpasses.back().layout = VK_IMAGE_LAYOUT_GENERAL;
+            usage = usage.in_layout(subpasses.back().layout);
         }
-        if (!suits(role, usage, journey.traits.aspects))
+        if (!suits(role, usage, uses.traits.aspects))
             return {Result::invalid_usage,
                     "its format or usage doesn't suit its role in the subpass. Check the role, or omit the usage."};
-        if (const Refusal found = check({usage, journey.traits, journey.traits.aspects, queue_kind::graphics}, {}))
+        if (const Refusal found = check_request({usage, uses.traits, uses.traits.aspects, queue_kind::graphics}, {}))
             return found;
-        if (feeds_back) dependencies.add_feedback(subpass_, journey.traits, visits.back().usage());
-        if (add_visit(visits, subpass_, usage)) return {};
+        if (feeds_back) dependencies.add_feedback(subpass_, uses.traits, subpasses.back().usage());
+        if (add_use(subpasses, subpass_, usage)) return {};
         return {Result::conflict, "the subpass uses it in two layouts. Agree on one with in_layout()."};
     }
 
@@ -139,12 +139,12 @@ private:
             attachments[target].samples != VK_SAMPLE_COUNT_1_BIT)
             return {Result::invalid_argument,
                     "a resolve goes from a multisampled attachment to one with one sample. Check their samples."};
-        add_visit(journeys[source].visits, subpass_, resolve_source);
+        add_use(attachment_uses[source].subpasses, subpass_, {resolve_source.stages, resolve_source.access});
         return {};
     }
 
     // VUID-VkSubpassDescription2-loadOp-03064, VUID-VkRenderPassCreateInfo2-pAttachments-02522 and -02523
-    static bool can_clear(const VkAttachmentDescription& attachment, const Visit& first) {
+    static bool can_clear(const VkAttachmentDescription& attachment, const SubpassUse& first) {
         const VkImageAspectFlags aspects = aspects_of(attachment.format);
         const auto can = [&](VkAttachmentLoadOp op, VkImageAspectFlags of) {
             return op != VK_ATTACHMENT_LOAD_OP_CLEAR || !of ||
@@ -157,37 +157,37 @@ private:
     Refusal complete(std::uint32_t number) {
         const Attachment& given = info_.attachments[number];
         VkAttachmentDescription& attachment = attachments[number];
-        Journey& journey = journeys[number];
-        std::vector<Visit>& visits = journey.visits;
-        if (visits.empty()) return {Result::invalid_argument, "no subpass uses it. Use it, or leave it out."};
-        if (!can_clear(attachment, visits.front()))
+        AttachmentUses& uses = attachment_uses[number];
+        std::vector<SubpassUse>& subpasses = uses.subpasses;
+        if (subpasses.empty()) return {Result::invalid_argument, "no subpass uses it. Use it, or leave it out."};
+        if (!can_clear(attachment, subpasses.front()))
             return {Result::invalid_usage, "it is cleared, but its first subpass only reads it. Load it instead."};
 
-        const Ops ops = add_ops(visits, attachment);
-        const Scope own = scope_of(visits);
-        journey.discards = ops.drops_contents && !info_.partial_area;
-        journey.after = given.after;
-        journey.before =
-            given.before.value_or(given.after.value_or(Usage{own.stages, own.access, visits.back().layout}));
+        const AttachmentOps ops = add_ops(subpasses, attachment);
+        const Scope own = scope_of(subpasses);
+        uses.discards = ops.drops_contents && !info_.partial_area;
+        uses.after = given.after;
+        uses.before =
+            given.before.value_or(given.after.value_or(Usage{own.stages, own.access, subpasses.back().layout}));
 
-        Request request{journey.before, journey.traits, journey.traits.aspects, queue_kind::all, Demand::Kind::assume};
-        if (const Refusal found = given.before ? check(request, {}) : Refusal{}) return found;
+        Request request{uses.before, uses.traits, uses.traits.aspects, queue_kind::all, Demand::Kind::assume};
+        if (const Refusal found = given.before ? check_request(request, {}) : Refusal{}) return found;
         request.kind = Demand::Kind::use;
         request.usage = given.after.value_or(request.usage);
-        if (const Refusal found = given.after ? check(request, {}) : Refusal{}) return found;
-        if (journey.before.layout() == VK_IMAGE_LAYOUT_UNDEFINED && (ops.load.access & reading_access))
+        if (const Refusal found = given.after ? check_request(request, {}) : Refusal{}) return found;
+        if (uses.before.layout() == VK_IMAGE_LAYOUT_UNDEFINED && (ops.load.access & reading_access))
             return {Result::invalid_usage, "it is loaded, but `before` has no layout. Name one, or don't load it."};
 
         // A swapchain image chains from the wait for its semaphore, which is in the stages of its first use.
-        if (journey.before == usage::present)
-            journey.before = {visits.front().scope.stages, 0, journey.before.layout()};
+        if (uses.before == usage::present)
+            uses.before = {subpasses.front().scope.stages, 0, uses.before.layout()};
         // A loop's first round finds it UNDEFINED.
-        if (!given.before && journey.discards) journey.before = journey.before.in_layout(VK_IMAGE_LAYOUT_UNDEFINED);
+        if (!given.before && uses.discards) uses.before = uses.before.in_layout(VK_IMAGE_LAYOUT_UNDEFINED);
 
-        attachment.initialLayout = dependencies.add(journey);
-        attachment.finalLayout = given.after ? given.after->layout() : visits.back().layout;
-        for (std::size_t at = 1; at < visits.size(); ++at)
-            for (std::uint32_t between = visits[at - 1].subpass + 1; between < visits[at].subpass; ++between)
+        attachment.initialLayout = dependencies.add(uses);
+        attachment.finalLayout = given.after ? given.after->layout() : subpasses.back().layout;
+        for (std::size_t at = 1; at < subpasses.size(); ++at)
+            for (std::uint32_t between = subpasses[at - 1].subpass + 1; between < subpasses[at].subpass; ++between)
                 preserved[between].push_back(number);
         return {};
     }

@@ -1,0 +1,61 @@
+// What uploads, readbacks, host copies and mapped ranges are described with.
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <cstdint>
+
+#include <sluice/sluice.hpp>
+
+namespace sluice {
+
+/// A VkDeviceMemory that is mapped. Offsets count from the start of the allocation, as Vulkan's do.
+struct MappedMemory {
+    VkDeviceMemory memory = VK_NULL_HANDLE;
+    VkDeviceSize allocation_size = 0;
+    /// The offset and size that vkMapMemory was given.
+    ByteRange mapped = {};
+    /// Its type is HOST_COHERENT, so it needs no flush and no invalidate.
+    bool coherent = false;
+};
+
+/// A box of texels in one mip and aspect; by default, all of the first mip and layer. On the host they are tightly
+/// packed, row by row, then slice by slice, then layer by layer.
+struct ImageRegion {
+    std::uint32_t mip = 0;
+    std::uint32_t layer = 0;
+    std::uint32_t layers = 1;
+    VkOffset3D offset = {};
+    /// A side of 0 reaches to the mip's edge. A plane counts in its own texels.
+    VkExtent3D extent = {};
+    /// One bit. It may be left out if the image has one aspect.
+    VkImageAspectFlags aspect = 0;
+};
+
+/// Where the host reaches a resource that is in mapped memory.
+struct Mapping {
+    /// The resource's first byte. Null means that it isn't mapped.
+    void* data = nullptr;
+    /// Of coherent memory, only `coherent` is read.
+    MappedMemory memory = {};
+    /// The offset at which the resource is bound.
+    VkDeviceSize offset = 0;
+    /// No other resource shares an atom with it: it has the memory to itself, or the allocator keeps them apart.
+    bool owns_atoms = false;
+};
+
+/// What an uploader or a readback knows of its device. A member may be left out until a call needs it.
+struct CopyConfig {
+    VkDevice device = VK_NULL_HANDLE;
+    VkDeviceSize non_coherent_atom_size = 0;
+    PFN_vkCmdCopyBuffer cmd_copy_buffer = nullptr;
+    PFN_vkCmdCopyBufferToImage cmd_copy_buffer_to_image = nullptr;
+    PFN_vkCmdCopyImageToBuffer cmd_copy_image_to_buffer = nullptr;
+    /// Memory that isn't coherent needs both.
+    PFN_vkFlushMappedMemoryRanges flush_mapped_memory_ranges = nullptr;
+    PFN_vkInvalidateMappedMemoryRanges invalidate_mapped_memory_ranges = nullptr;
+    /// For writing mapped linear images.
+    PFN_vkGetImageSubresourceLayout get_image_subresource_layout = nullptr;
+};
+
+}  // namespace sluice

@@ -1,0 +1,121 @@
+// The calls that trackers, recorders and plans have in common.
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <cstdint>
+#include <string_view>
+
+#include "calls.hpp"
+
+namespace sluice {
+
+/// What a Tracker, a Recorder and a Plan all have. Take a reference to it in code that only declares uses.
+/// The three can be moved, and one that was moved from refuses every call.
+class Uses {
+public:
+    /// Declares how the work of the open step uses a resource, or part of one. Uses of one range in one step merge.
+    Result use(Image image, const Usage& usage) { return calls_->use_whole(stream_, Ids::raw(image), usage); }
+
+    Result use(Image image, const Usage& usage, const VkImageSubresourceRange& range) {
+        return calls_->use_subresources(stream_, Ids::raw(image), usage, range);
+    }
+
+    /// An empty range does nothing.
+    Result use(Buffer buffer, const Usage& usage, ByteRange range = {}) {
+        return range.offset == 0 && range.size == VK_WHOLE_SIZE
+                   ? calls_->use_whole(stream_, Ids::raw(buffer), usage)
+                   : calls_->use_bytes(stream_, Ids::raw(buffer), usage, range);
+    }
+
+    /// Declares a pass's attachments from their load, store and resolve ops: all of them, or none. An attachment is
+    /// discarded where its op allows that and the render area covers it.
+    Result use(const VkRenderingInfo& info, const RenderTargets& targets) {
+        return calls_->use_attachments(stream_, info, targets);
+    }
+
+    /// Names the open step for `<sluice/explain.hpp>`, and otherwise does nothing.
+    void name_step(std::string_view name) { calls_->name_step(stream_, name); }
+
+protected:
+    Uses(const detail::Calls& calls, detail::Stream* stream) : calls_(&calls), stream_(stream) {}
+    Uses(Uses&& other) noexcept : calls_(other.calls_), stream_(other.stream_) { other.stream_ = nullptr; }
+    Uses& operator=(Uses&& other) noexcept {
+        if (this == &other) return *this;
+        calls_->destroy(stream_);
+        calls_ = other.calls_;
+        stream_ = other.stream_;
+        other.stream_ = nullptr;
+        return *this;
+    }
+    ~Uses() { calls_->destroy(stream_); }
+
+private:
+    using Ids = detail::Ids;
+    friend class Steps;
+    friend class Tracker;
+    friend class Recorder;
+    friend class Plan;
+    friend struct detail::Internals;
+
+    const detail::Calls* calls_;
+    detail::Stream* stream_;
+};
+
+/// What a Tracker and a Recorder both have: steps that end with a flush.
+class Steps : public Uses {
+public:
+    /// Ends the step and returns its barriers, without recording them.
+    [[nodiscard]] Batch flush() { return calls_->flush(stream_); }
+
+    /// Ends the step and records its barriers with one call, unless there are none.
+    Batch flush(VkCommandBuffer cmd) { return calls_->flush_into(stream_, cmd); }
+
+    /// Records a batch that another call returned, unless it is empty.
+    Result record(VkCommandBuffer cmd, const Batch& batch) { return calls_->record(stream_, cmd, batch); }
+
+    /// The flush before a pass begins. Until `end_rendering`, each `usage::local_read` of an attachment gets a
+    /// by-region barrier, and any other use that needs a barrier is refused. Pass the pass's view mask, if it has one.
+    Batch begin_rendering(VkCommandBuffer cmd, std::uint32_t view_mask = 0) {
+        return calls_->begin_rendering_in(stream_, cmd, view_mask);
+    }
+
+    /// The same, without recording.
+    [[nodiscard]] Batch begin_rendering() { return calls_->begin_rendering(stream_, 0); }
+
+    Result end_rendering() { return calls_->end_rendering(stream_); }
+
+    /// Says that other code, with barriers of its own, last used the range like this. It takes effect at once, so the
+    /// open step must not use the resource. A usage without stages says that nothing is under way.
+    Result assume(Image image, const Usage& usage) { return calls_->assume(stream_, Ids::raw(image), usage, {}); }
+
+    Result assume(Image image, const Usage& usage, const VkImageSubresourceRange& range) {
+        return calls_->assume(stream_, Ids::raw(image), usage, {&range});
+    }
+
+    Result assume(Buffer buffer, const Usage& usage, ByteRange range = {}) {
+        return calls_->assume(stream_, Ids::raw(buffer), usage, {nullptr, range});
+    }
+
+protected:
+    using Uses::Uses;
+    Steps(Steps&&) noexcept = default;
+    Steps& operator=(Steps&&) noexcept = default;
+    ~Steps() = default;
+};
+
+namespace detail {
+
+// Programs written for 0.1 name them here.
+using sluice::Steps;
+using sluice::Uses;
+
+// How the library's own parts reach behind the public types.
+struct Internals {
+    static const Calls& calls(const Uses& uses) { return *uses.calls_; }
+    static Stream* stream(const Uses& uses) { return uses.stream_; }
+};
+
+}  // namespace detail
+
+}  // namespace sluice

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "compiler.hpp"
+
+namespace sluice::detail {
+
+// A sparse array by resource index. Elements never move, and memory grows by small pages with no slack.
+template <class T>
+class Paged {
+public:
+    SLUICE_DETAIL_HOT T* find(std::uint32_t index) const {
+        if (index >= end_) [[unlikely]]
+            return nullptr;
+        Page* page = pages_[index / page_size].get();
+        return page ? page->data() + index % page_size : nullptr;
+    }
+
+    SLUICE_DETAIL_HOT T& operator[](std::uint32_t index) {
+        T* element = find(index);
+        return element ? *element : grow(index);
+    }
+
+    template <class Visit>
+    void for_each(Visit visit) const {
+        for (const std::unique_ptr<Page>& page : pages_)
+            if (page)
+                for (T& element : *page) visit(element);
+    }
+
+private:
+    static constexpr std::size_t page_size = 64;
+    using Page = std::array<T, page_size>;
+
+    SLUICE_DETAIL_COLD T& grow(std::uint32_t index) {
+        const std::size_t page = index / page_size;
+        if (page >= pages_.size()) pages_.resize(page + 1);
+        end_ = pages_.size() * page_size;
+        pages_[page] = std::make_unique<Page>();
+        return (*pages_[page])[index % page_size];
+    }
+
+    std::vector<std::unique_ptr<Page>> pages_;
+    std::size_t end_ = 0;
+};
+
+}  // namespace sluice::detail

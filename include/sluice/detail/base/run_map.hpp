@@ -1,0 +1,360 @@
+// A map from ranges of keys to values, in which equal neighbours are one run.
+//
+// Two workloads shaped it: images that fall into a few runs and merge again many times a frame, and buffers with a
+// hundred thousand ranges in no order. So it is a B+ tree, which for the first is one small array, and its nodes come
+// from a pool that many maps share.
+//
+// Writing B to [4, 6) of a map that is all A gives the runs {0: A, 4: B, 6: A}, and writing A there again gives {0: A}.
+// `broken_rule` lists the invariants.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <utility>
+
+#include "compiler.hpp"
+#include "node_pool.hpp"
+
+namespace sluice::detail {
+
+using RunKey = std::uint64_t;
+
+// Works on any number of maps, each known by its root. A map covers every key; its last run has no end of its own.
+template <class Value>
+class RunMaps {
+    static constexpr std::uint32_t capacity = 16;
+    static constexpr RunKey no_key = ~RunKey{0};
+    struct Branch;
+
+public:
+    struct Node {
+        // The first key of each run or child. Unused ones are `no_key`, so that a search needs no branch.
+        std::array<RunKey, capacity> keys = unused_keys();
+        std::uint32_t count = 0;
+        bool is_leaf = false;
+        Branch* parent = nullptr;
+    };
+
+    // Where a run was, to spare a second search for it.
+    struct Hint {
+        Node* leaf = nullptr;
+        std::uint32_t at = 0;
+        std::uint32_t returns = 0;  // Once a node has gone back to the pool, another map may have it.
+    };
+
+    Node* create(const Value& value) {
+        Leaf* leaf = new_leaf();
+        insert_at(*leaf, 0, 0, value);
+        return leaf;
+    }
+
+    void destroy(Node* node) {
+        if (!node->is_leaf)
+            for (std::uint32_t child = 0; child < node->count; ++child) destroy(as_branch(node).items[child]);
+        give_back(node);
+    }
+
+    // The map's value if it has just one run, else null.
+    static const Value* only_value(Node* root) {
+        return root->count == 1 && root->is_leaf ? as_leaf(root).items.data() : nullptr;
+    }
+
+    std::size_t leaves_in_use() const { return leaves_.in_use(); }
+
+    // Calls `visit(begin, end, value)` for each run that meets [begin, end), cut to that range, until it returns false.
+    template <class Visit>
+    static bool all_of(Node* root, RunKey begin, RunKey end, Visit visit) {
+        for (Cursor run = find(root, begin);; run.advance()) {
+            const RunKey run_end = run.end();
+            if (!visit(begin, run_end < end ? run_end : end, std::as_const(run.value()))) return false;
+            if (run_end >= end) return true;
+            begin = run_end;
+        }
+    }
+
+    // `visit(value)` may change the values, but must keep unequal ones unequal.
+    template <class Visit>
+    static void for_each(Node* root, Visit visit) {
+        for (Cursor run = find(root, 0); run.leaf; run.advance()) visit(run.value());
+    }
+
+    // Calls `change(begin, end, value)` for each part of [begin, end) that has one value. Keys from `limit` on aren't
+    // in use, so no run starts there.
+    template <class Change>
+    void update(Node*& root, RunKey begin, RunKey end, RunKey limit, Change change) {
+        if (end == limit) end = no_key;
+        for (Cursor run = cut(root, find(root, begin), begin);;) {
+            const RunKey run_end = trim(root, run, end);
+            change(run.begin(), run_end == no_key ? limit : run_end, run.value());
+            run = merge_with_previous(root, run);
+            if (run_end == no_key) return;
+            run.advance();
+            if (run_end == end) return static_cast<void>(merge_with_previous(root, run));
+        }
+    }
+
+    // Like `update` with `change(value)`, but leaves equal neighbours for `update_stretch` to merge.
+    template <class Change>
+    SLUICE_DETAIL_HOT void update_unmerged(Node*& root, RunKey begin, RunKey end, RunKey limit, Change change) {
+        if (end == limit) end = no_key;
+        for (Cursor run = cut(root, find(root, begin), begin);; run.advance()) {
+            const RunKey run_end = trim(root, run, end);
+            change(run.value());
+            if (run_end == end) return;
+        }
+    }
+
+    // The usual case of `update_unmerged`: makes [begin, end) a run and returns its value, if it lies in one that `suits`.
+    template <class Suits>
+    SLUICE_DETAIL_HOT Value* isolate(Node*& root, RunKey begin, RunKey end, RunKey limit, Hint& hint, Suits suits) {
+        if (end == limit) end = no_key;
+        Cursor run = find(root, begin);
+        const RunKey run_end = run.end();
+        if (run_end < end || !suits(run.value())) return nullptr;
+        run = cut(root, run, begin);
+        if (run_end != end) run = cut(root, run, end).previous();
+        hint = {run.leaf, run.at, returns_};
+        return &run.value();
+    }
+
+    // Calls `change(begin, end, value)`, in order, for the whole stretch of runs around `key` that are due, if any.
+    template <class IsDue, class Change>
+    SLUICE_DETAIL_HOT void update_stretch(Node*& root, RunKey key, Hint hint, RunKey limit, IsDue is_due, Change change) {
+        const bool holds = hint.leaf && hint.returns == returns_ && hint.leaf->keys[hint.at] == key;
+        Cursor run = holds ? Cursor{&as_leaf(hint.leaf), hint.at} : find(root, key);
+        if (!is_due(run.value())) return;
+        while (run.begin() != 0 && is_due(run.previous().value())) run = run.previous();
+        do {
+            const RunKey run_end = run.end();
+            change(run.begin(), run_end == no_key ? limit : run_end, run.value());
+            run = merge_with_previous(root, run);
+            if (run_end == no_key) return;
+            run.advance();
+        } while (is_due(run.value()));
+        merge_with_previous(root, run);
+    }
+
+    // The first invariant that the map breaks, or null. It adds the map's leaves to `leaves`.
+    static const char* broken_rule(Node* root, std::size_t& leaves) {
+        if (root->parent || root->keys[0] != 0) return "a run map's root has no parent, and starts at key 0";
+        if (!root->is_leaf && root->count < 2) return "a branch at the root has two children or more";
+        Leaf* last = nullptr;
+        if (const char* rule = broken_rule(root, last, leaves)) return rule;
+        return last->next ? "the chain of leaves ends at the last one" : nullptr;
+    }
+
+private:
+    struct Leaf : Node {
+        Leaf *previous = nullptr, *next = nullptr;
+        std::array<Value, capacity> items;
+    };
+    struct Branch : Node {
+        std::array<Node*, capacity> items{};
+    };
+
+    struct Cursor {
+        Leaf* leaf;
+        std::uint32_t at;
+
+        Value& value() const { return leaf->items[at]; }
+        RunKey begin() const { return leaf->keys[at]; }
+        RunKey end() const {
+            if (at + 1 < leaf->count) return leaf->keys[at + 1];
+            return leaf->next ? leaf->next->keys[0] : no_key;
+        }
+        void advance() { *this = at + 1 < leaf->count ? Cursor{leaf, at + 1} : Cursor{leaf->next, 0}; }
+        Cursor previous() const {
+            return at ? Cursor{leaf, at - 1} : Cursor{leaf->previous, leaf->previous->count - 1};
+        }
+    };
+
+    static constexpr std::array<RunKey, capacity> unused_keys() {
+        std::array<RunKey, capacity> keys{};
+        keys.fill(no_key);
+        return keys;
+    }
+
+    // `last` is the leaf before the node, and becomes the node's own last one.
+    static const char* broken_rule(Node* node, Leaf*& last, std::size_t& leaves) {
+        if (!node->count) return "no node is empty";
+        for (std::uint32_t at = 1; at < capacity; ++at)
+            if (at < node->count ? node->keys[at] <= node->keys[at - 1] : node->keys[at] != no_key)
+                return "a node's keys ascend, and its unused ones are no_key";
+        if (node->is_leaf) {
+            ++leaves;
+            Leaf* const before = std::exchange(last, &as_leaf(node));
+            const bool follows = !before || (before->next == last && before->keys[before->count - 1] < node->keys[0]);
+            return follows && last->previous == before ? nullptr : "the leaves are chained in the order of their keys";
+        }
+        for (std::uint32_t at = 0; at < node->count; ++at) {
+            Node* child = as_branch(node).items[at];
+            if (child->parent != node || child->keys[0] != node->keys[at])
+                return "a branch is its children's parent, and has the first key of each";
+            if (const char* rule = broken_rule(child, last, leaves)) return rule;
+        }
+        return nullptr;
+    }
+
+    static Leaf& as_leaf(Node* node) { return *static_cast<Leaf*>(node); }
+    static Branch& as_branch(Node* node) { return *static_cast<Branch*>(node); }
+
+    // The last position whose key is at most `key`: first the quarter, then the place within it.
+    SLUICE_DETAIL_HOT static std::uint32_t rank(const Node& node, RunKey key) {
+        const auto reached = [&](std::uint32_t at) { return static_cast<std::uint32_t>(node.keys[at] <= key); };
+        const std::uint32_t quarter = 4 * (reached(4) + reached(8) + reached(12));
+        return quarter + reached(quarter + 1) + reached(quarter + 2) + reached(quarter + 3);
+    }
+
+    SLUICE_DETAIL_HOT static Cursor find(Node* node, RunKey key) {
+        while (!node->is_leaf) {
+            node = as_branch(node).items[rank(*node, key)];
+            // In a large map, the item would otherwise miss the cache only after the keys have.
+            prefetch<sizeof(Node), sizeof(Leaf)>(node);
+        }
+        return {&as_leaf(node), rank(*node, key)};
+    }
+
+    Leaf* new_leaf() {
+        Leaf* leaf = leaves_.take();
+        leaf->is_leaf = true;
+        leaf->previous = leaf->next = nullptr;
+        return leaf;
+    }
+
+    void give_back(Node* node) {
+        ++returns_;
+        while (node->count) node->keys[--node->count] = no_key;
+        node->parent = nullptr;
+        node->is_leaf ? leaves_.give(&as_leaf(node)) : branches_.give(&as_branch(node));
+    }
+
+    // Both shifts carry items along instead of copying a block, which compilers would turn into a slow library call.
+    template <class Kind, class Item>
+    SLUICE_DETAIL_HOT static void insert_at(Kind& node, std::uint32_t at, RunKey key, Item item) {
+        for (const std::uint32_t last = node.count++; at < last; ++at) {
+            std::swap(node.keys[at], key);
+            std::swap(node.items[at], item);
+        }
+        node.keys[at] = key;
+        node.items[at] = item;
+    }
+
+    template <class Kind>
+    SLUICE_DETAIL_HOT static void erase_at(Kind& node, std::uint32_t at) {
+        RunKey key = no_key;
+        auto item = node.items[--node.count];
+        std::swap(node.keys[node.count], key);
+        for (std::uint32_t place = node.count; place-- > at;) {
+            std::swap(node.keys[place], key);
+            std::swap(node.items[place], item);
+        }
+    }
+
+    // Appends the items of `from`, starting with the one at `first`, to `to`.
+    template <class Kind>
+    static void move_tail(Kind& from, std::uint32_t first, Kind& to) {
+        for (std::uint32_t at = first; at < from.count; ++at)
+            insert_at(to, to.count, std::exchange(from.keys[at], no_key), from.items[at]);
+        from.count = first;
+    }
+
+    static std::uint32_t position_in_parent(const Node* node) {
+        std::uint32_t at = 0;
+        while (node->parent->items[at] != node) ++at;
+        return at;
+    }
+
+    // Makes the run end by `end`, and returns where it ends.
+    SLUICE_DETAIL_HOT RunKey trim(Node*& root, Cursor& run, RunKey end) {
+        const RunKey run_end = run.end();
+        if (run_end <= end) return run_end;
+        run = cut(root, run, end).previous();
+        return end;
+    }
+
+    // Returns the part of the run from `key` on, as a run of its own.
+    SLUICE_DETAIL_HOT Cursor cut(Node*& root, Cursor run, RunKey key) {
+        if (run.begin() == key) return run;
+        if (run.leaf->count == capacity) run = halve_leaf(root, run);
+        insert_at(*run.leaf, run.at + 1, key, run.value());
+        return {run.leaf, run.at + 1};
+    }
+
+    SLUICE_DETAIL_APART Cursor halve_leaf(Node*& root, Cursor run) {
+        Leaf* left = run.leaf;
+        Leaf* right = new_leaf();
+        move_tail(*left, capacity / 2, *right);
+        right->previous = left;
+        right->next = std::exchange(left->next, right);
+        if (right->next) right->next->previous = right;
+        attach(root, left, right);
+        return run.at < left->count ? run : Cursor{right, run.at - left->count};
+    }
+
+    // Puts `right` into the tree just after its sibling `left`.
+    void attach(Node*& root, Node* left, Node* right) {
+        if (!left->parent) {
+            root = left->parent = branches_.take();
+            insert_at(*left->parent, 0, left->keys[0], left);
+        } else if (Branch* full = left->parent; full->count == capacity) {
+            Branch* half = branches_.take();
+            move_tail(*full, capacity / 2, *half);
+            for (std::uint32_t child = 0; child < half->count; ++child) half->items[child]->parent = half;
+            attach(root, full, half);
+        }
+        right->parent = left->parent;
+        insert_at(*left->parent, position_in_parent(left) + 1, right->keys[0], right);
+    }
+
+    // Returns the run that holds the keys of `run` afterwards.
+    SLUICE_DETAIL_HOT Cursor merge_with_previous(Node*& root, Cursor run) {
+        if (run.begin() == 0) return run;
+        const Cursor previous = run.previous();
+        if (!(previous.value() == run.value())) return run;
+        erase_at(*run.leaf, run.at);
+        return run.leaf->parent ? mend(root, run, previous) : previous;
+    }
+
+    // Repairs the tree after `erased` left its leaf. A sparse leaf moves into the one before, so memory follows runs.
+    SLUICE_DETAIL_APART Cursor mend(Node*& root, Cursor erased, Cursor kept) {
+        Leaf* leaf = erased.leaf;
+        Leaf* before = leaf->previous;
+        if (before && (!leaf->count || before->count + leaf->count <= capacity * 3 / 4)) {
+            if (kept.leaf == leaf) kept = {before, before->count + kept.at};
+            move_tail(*leaf, 0, *before);
+            before->next = leaf->next;
+            if (leaf->next) leaf->next->previous = before;
+            detach(root, leaf);
+        } else if (erased.at == 0) {
+            publish_first_key(leaf);
+        }
+        return kept;
+    }
+
+    void detach(Node*& root, Node* node) {
+        Branch* parent = node->parent;
+        erase_at(*parent, position_in_parent(node));
+        give_back(node);
+        if (!parent->count) return detach(root, parent);
+        publish_first_key(parent);
+        while (!root->is_leaf && root->count == 1) {
+            give_back(std::exchange(root, as_branch(root).items[0]));
+            root->parent = nullptr;
+        }
+    }
+
+    static void publish_first_key(Node* node) {
+        for (; node->parent; node = node->parent) {
+            const std::uint32_t at = position_in_parent(node);
+            node->parent->keys[at] = node->keys[0];
+            if (at) return;
+        }
+    }
+
+    std::uint32_t returns_ = 0;
+    NodePool<Leaf> leaves_;
+    NodePool<Branch> branches_;
+};
+
+}  // namespace sluice::detail

@@ -1,0 +1,117 @@
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <bit>
+#include <cstddef>
+
+#include "../../batch.hpp"
+#include "../base/step_list.hpp"
+#include "../vulkan/shape.hpp"
+#include "../rule/state.hpp"
+
+namespace sluice::detail {
+
+// The Vulkan structures behind one batch, or behind several in a row.
+class BarrierList {
+public:
+    // Where one batch ends and the next begins.
+    struct Bound {
+        std::size_t memory = 0, buffers = 0, images = 0;
+    };
+
+    SLUICE_DETAIL_HOT void clear() {
+        memory_.clear();
+        buffers_.clear();
+        images_.clear();
+        start_ = {};
+    }
+
+    // The barrier must not be a global one.
+    SLUICE_DETAIL_HOT void add(const Barrier& barrier, const Shape& shape, const Box& box) {
+        if (shape.traits.has(Traits::image)) {
+            VkImageMemoryBarrier2& out = fill(images_.extend(), VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER_2, barrier);
+            out.oldLayout = barrier.old_layout;
+            out.newLayout = barrier.new_layout;
+            out.image = std::bit_cast<VkImage>(shape.handle);
+            out.subresourceRange = shape.range_of(box);
+        } else {
+            VkBufferMemoryBarrier2& out = fill(buffers_.extend(), VK_STRUCTURE_TYPE_BUFFER_MEMORY_BARRIER_2, barrier);
+            out.buffer = std::bit_cast<VkBuffer>(shape.handle);
+            out.offset = box.begin;
+            out.size = box.end - box.begin;
+        }
+    }
+
+    // Barriers with different masks stay apart: ORing them would make writes visible to stages that never asked.
+    SLUICE_DETAIL_APART void add_global(Scope src, Scope dst) {
+        for (const VkMemoryBarrier2* known = memory_.begin() + start_.memory; known != memory_.end(); ++known)
+            if (src == Scope{known->srcStageMask, known->srcAccessMask} &&
+                dst == Scope{known->dstStageMask, known->dstAccessMask})
+                return;
+        memory_.extend() = {VK_STRUCTURE_TYPE_MEMORY_BARRIER_2, nullptr, src.stages, src.access, dst.stages, dst.access};
+    }
+
+    // Orders everything before the open batch against everything after it.
+    SLUICE_DETAIL_COLD void serialize() {
+        add_global({stage::all_commands, access::memory_write}, {stage::all_commands, access::memory});
+        // A global barrier in the same call does nothing for a transition.
+        for (std::size_t at = start_.images; at < images_.size(); ++at) {
+            VkImageMemoryBarrier2& barrier = images_.begin()[at];
+            if (barrier.oldLayout == barrier.newLayout || barrier.srcQueueFamilyIndex != barrier.dstQueueFamilyIndex)
+                continue;
+            barrier.srcStageMask |= stage::all_commands;
+            barrier.srcAccessMask |= access::memory_write;
+            barrier.dstStageMask |= stage::all_commands;
+            barrier.dstAccessMask |= access::memory;
+        }
+    }
+
+    Bound end_batch() { return start_ = {memory_.size(), buffers_.size(), images_.size()}; }
+
+    SLUICE_DETAIL_HOT Batch view() const {
+        return view(Bound{0, 0, 0}, {memory_.size(), buffers_.size(), images_.size()});
+    }
+
+    SLUICE_DETAIL_HOT Batch view(Bound from, Bound to) const {
+        return {{memory_.begin() + from.memory, to.memory - from.memory},
+                {buffers_.begin() + from.buffers, to.buffers - from.buffers},
+                {images_.begin() + from.images, to.images - from.images}};
+    }
+
+private:
+    template <class Barrier2>
+    SLUICE_DETAIL_HOT static Barrier2& fill(Barrier2& out, VkStructureType type, const Barrier& barrier) {
+        const Scope src = barrier.src, dst = barrier.dst;
+        const std::uint32_t src_family = barrier.src_family, dst_family = barrier.dst_family;
+        out.sType = type;
+        out.pNext = nullptr;
+        out.srcStageMask = src.stages;
+        out.srcAccessMask = src.access;
+        out.dstStageMask = dst.stages;
+        out.dstAccessMask = dst.access;
+        out.srcQueueFamilyIndex = src_family;
+        out.dstQueueFamilyIndex = dst_family;
+        return out;
+    }
+
+    StepList<VkMemoryBarrier2> memory_;
+    StepList<VkBufferMemoryBarrier2> buffers_;
+    StepList<VkImageMemoryBarrier2> images_;
+    Bound start_;
+};
+
+inline Batch refused(Result result) { return {.result = result}; }
+
+// Calls `visit(src, dst, changes_owner)` for each barrier of a batch.
+template <class Visit>
+void for_each_barrier(const Batch& batch, Visit visit) {
+    const auto pass = [&](const auto& b, bool changes_owner) {
+        visit(Scope{b.srcStageMask, b.srcAccessMask}, Scope{b.dstStageMask, b.dstAccessMask}, changes_owner);
+    };
+    for (const VkMemoryBarrier2& b : batch.memory) pass(b, false);
+    for (const VkBufferMemoryBarrier2& b : batch.buffers) pass(b, b.srcQueueFamilyIndex != b.dstQueueFamilyIndex);
+    for (const VkImageMemoryBarrier2& b : batch.images) pass(b, b.srcQueueFamilyIndex != b.dstQueueFamilyIndex);
+}
+
+}  // namespace sluice::detail

@@ -1,0 +1,233 @@
+// Applies demands to the ledger, and gathers the barriers and semaphore waits that they need.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+
+#include "../emit/barrier_list.hpp"
+#include "../emit/coalesce.hpp"
+#include "../rule/rule_cache.hpp"
+#include "../store/ledger.hpp"
+#include "ownership.hpp"
+#include "timelines.hpp"
+
+namespace sluice::detail {
+
+// Hears of the slots that are in a set.
+class SetMembers {
+public:
+    // Its state is about to be looked at.
+    virtual void accessing(Slot& slot) = 0;
+    // It was written, transitioned, moved or held.
+    virtual void changed(const Slot& slot) = 0;
+
+protected:
+    ~SetMembers() = default;
+};
+
+class Engine {
+public:
+    explicit Engine(const Config& config) : rules(config.fold_barriers) {}
+
+    RuleCache rules;
+    Ledger ledger{rules};
+    Pieces pieces;
+    std::unique_ptr<Timelines> timelines;  // Null until a tracker has a queue.
+    Ownership ownership;
+    SetMembers* set_members = nullptr;
+    QueueIndex queue{};
+    bool submission_has_work = false;
+
+    std::uint64_t now() const { return timelines ? timelines->open_value(queue) : 0; }
+
+    // The cell without the work that the host has waited for.
+    Cell current(const Slot& slot, Cell cell) {
+        if (timelines) timelines->retire(slot, cell, rules);
+        return cell;
+    }
+
+    // What `advance` would do.
+    Outcome preview(const Slot& slot, const Cell& cell, DemandId demand) {
+        return rules.outcome(current(slot, cell).state, demand, queue);
+    }
+
+    SLUICE_DETAIL_HOT const Outcome& advance(Slot& slot, Cell& cell, DemandId demand) {
+        if (timelines || slot.in_set()) return advance_in_full(slot, cell, demand);
+        const Outcome& outcome = rules.outcome(cell.state, demand, first_queue);
+        cell.state = outcome.next;
+        return outcome;
+    }
+
+    // Advances a box in a plan's step, whose other boxes go through the same joiner. `note(piece)` gets its barriers.
+    template <class Note>
+    void advance_box(Slot& slot, const Box& box, DemandId demand, Joiner& joiner, Note note) {
+        Keys keys = slot.keys();  // The slot may be in one state again before the last range is taken.
+        const auto take = [&](const Joined& range) { to_pieces(range, keys, note); };
+        ledger.update(slot, box, [&](Cell& cell, RunKey begin, RunKey end) {
+            keys.has_rows = slot.has_rows;
+            joiner.add(slot, advance(slot, cell, demand), begin, end, take);
+        });
+        joiner.close(take);
+    }
+
+    // Ends the step, and adds its barriers to `out`.
+    SLUICE_DETAIL_HOT void resolve(BarrierList& out) {
+        ledger.drain_whole([&](Slot& slot, DemandId demand) {
+            const Outcome& outcome = advance(slot, slot.whole, demand);
+            const bool settles = outcome.settles && !slot.in_set();
+            if (outcome.is_plain)
+                out.add(rules.barrier(outcome.barrier), slot.shape, slot.shape.whole());
+            else if (outcome.barrier) [[unlikely]]
+                keep({&slot, outcome.barrier, false, 0, 0, slot.shape.length});
+            return settles;
+        });
+        if (ledger.has_declared_runs()) resolve_runs(out);
+        ledger.end_step();
+        if (!pieces.empty() || ownership.has_due()) output_pieces(out);
+        tidy();
+    }
+
+    // An acquire must repeat the range of its release, so the parts that the step didn't use come along.
+    SLUICE_DETAIL_APART void complete_acquires(std::uint32_t batch) {
+        ownership.take_due([&](const Ownership::Early& release) {
+            Slot& slot = *release.region.slot;
+            Demand along;
+            along.scope = release.acquire.dst;
+            along.layout = release.acquire.new_layout;
+            along.image = slot.shape.traits.has(Traits::image);
+            along.exclusive = true;
+            const DemandId demand = rules.intern(along);
+            ledger.update(slot, release.region.box, [&](Cell& cell, RunKey, RunKey) {
+                if (rules.state(cell.state).hold == State::Hold::released) advance(slot, cell, demand);
+            });
+            pieces.add({&slot, release.region.box, rules.intern(release.acquire), batch, 0, true});
+        });
+    }
+
+    SLUICE_DETAIL_HOT void output(const Piece& piece, BarrierList& out) {
+        const Barrier& barrier = rules.barrier(piece.barrier);
+        if (barrier.kind == Barrier::Kind::plain)
+            out.add(barrier, piece.slot->shape, piece.box);
+        else if (barrier.kind == Barrier::Kind::global)
+            out.add_global(barrier.src, barrier.dst);
+        else
+            output_half(piece, barrier, out);
+    }
+
+    // Call it only when nothing but the ledger holds the number of a state or a barrier.
+    SLUICE_DETAIL_HOT void tidy() {
+        if (rules.is_crowded()) [[unlikely]]
+            rules.forget_unused([&](auto visit) { ledger.for_each_state(visit); });
+    }
+
+    // Applies a demand that needs no barrier, outside any step.
+    void apply(Slot& slot, const Box& box, DemandId demand) {
+        ledger.update(slot, box, [&](Cell& cell, RunKey, RunKey) { advance(slot, cell, demand); });
+    }
+
+    // Gives a box the states that `change(state)` makes of its own, as work of the open submission.
+    template <class Change>
+    void overwrite(Slot& slot, const Box& box, Change change) {
+        ledger.update(slot, box, [&](Cell& cell, RunKey, RunKey) {
+            const StateId state = change(cell.state);
+            cell = {state, cell.pending, now(), rules.state(state).readers ? now() : 0};
+        });
+        submission_has_work = true;
+        note_change(slot);
+    }
+
+    void note_change(const Slot& slot) const {
+        if (slot.in_set()) set_members->changed(slot);
+    }
+
+    DemandId operation(Demand::Kind kind) {
+        Demand demand;
+        demand.kind = kind;
+        return rules.intern(demand);
+    }
+
+    void remove(Slot& slot) {
+        if (slot.needs_full_check()) ownership.forget(slot);
+        ledger.close(slot);
+    }
+
+private:
+    SLUICE_DETAIL_APART const Outcome& advance_in_full(Slot& slot, Cell& cell, DemandId demand) {
+        if (timelines) timelines->retire(slot, cell, rules);
+        const Outcome& outcome = rules.outcome(cell.state, demand, queue);
+        if (outcome.writes) note_change(slot);
+        if (!timelines) {
+            cell.state = outcome.next;
+            return outcome;
+        }
+        const State& state = rules.state(cell.state);
+        if (outcome.waits.any()) timelines->need(outcome.waits, slot, cell, state);
+        timelines->advance(slot, cell, state, outcome, queue, now());
+        submission_has_work |=
+            outcome.reads || outcome.barrier || (outcome.writes && rules.state(outcome.next).write.stages);
+        return outcome;
+    }
+
+    SLUICE_DETAIL_LOOP void resolve_runs(BarrierList& out) {
+        const auto take = [&](const Joined& range) { output_range(range, out); };
+        Joiner joiner;
+        ledger.drain_runs(
+            [&](Slot& slot, Cell& cell, DemandId demand, RunKey begin, RunKey end) {
+                const Outcome& outcome = advance(slot, cell, demand);
+                const bool settles = outcome.settles && !slot.in_set();
+                joiner.add(slot, outcome, begin, end, take);
+                return settles;
+            },
+            [&](Slot&) { joiner.close(take); });
+    }
+
+    // The range is as long as it can be, so only parts of rows, and planes, can still join others.
+    SLUICE_DETAIL_LOOP void output_range(const Joined& range, BarrierList& out) {
+        Slot& slot = *range.slot;
+        if (!range.is_plain || (slot.has_rows && slot.shape.traits.planes > 1)) return keep(range);
+        slot.keys().for_each_box(range.begin, range.end, [&](const Box& box) {
+            if (slot.has_rows && box.end - box.begin != slot.shape.length)
+                pieces.add({&slot, box, range.barrier});
+            else
+                out.add(rules.barrier(range.barrier), slot.shape, box);
+        });
+    }
+
+    // Leaves a barrier for `output_pieces`.
+    SLUICE_DETAIL_APART void keep(const Joined& range) {
+        to_pieces(range, range.slot->keys(), [&](const Piece& piece) { pieces.add(piece); });
+    }
+
+    // An acquire gives no piece here: its barrier comes from its release, in `complete_acquires`.
+    template <class Note>
+    void to_pieces(const Joined& range, const Keys& keys, Note note) {
+        const Barrier& barrier = rules.barrier(range.barrier);
+        keys.for_each_box(range.begin, range.end, [&](const Box& box) {
+            if (barrier.kind == Barrier::Kind::acquire)
+                ownership.acquire(*range.slot, box, barrier.dst);
+            else
+                note(Piece{.slot = range.slot, .box = box, .barrier = range.barrier, .gap = range.gap});
+        });
+    }
+
+    SLUICE_DETAIL_APART void output_pieces(BarrierList& out) {
+        if (ownership.has_due()) complete_acquires(0);
+        pieces.coalesce();
+        for (const Piece& piece : pieces.all()) output(piece, out);
+        pieces.clear();
+    }
+
+    // Outputs this queue's half of an ownership transfer, and keeps the other.
+    SLUICE_DETAIL_APART void output_half(const Piece& piece, Barrier barrier, BarrierList& out) {
+        Slot& slot = *piece.slot;
+        if (barrier.kind == Barrier::Kind::release) {
+            ownership.add_early(slot, piece.box, barrier);
+        } else {
+            ownership.late.push_back({slot.shape, piece.box, barrier});
+            ownership.late.back().release.dst = barrier.src = {};
+        }
+        out.add(barrier, slot.shape, piece.box);
+    }
+};
+
+}  // namespace sluice::detail

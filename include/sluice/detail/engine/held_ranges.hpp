@@ -1,0 +1,99 @@
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <algorithm>
+#include <cstdint>
+#include <vector>
+
+#include "../vulkan/attachments.hpp"
+#include "engine.hpp"
+#include "modes.hpp"
+
+namespace sluice::detail {
+
+// Ranges whose step goes on after its flush: the attachments of a pass, and all that a split barrier declared.
+class HeldRanges {
+public:
+    HeldRanges(Engine& engine, Modes& modes) : engine_(engine), modes_(modes) {}
+
+    VkDependencyFlags barrier_flags() const { return modes_.has(Modes::in_pass) ? flags_inside_pass(view_mask_) : 0; }
+
+    template <class Flush>
+    void begin_pass(std::uint32_t view_mask, Flush flush) {
+        list_declared(attachments_, access::attachment_writes);
+        flush();
+        hold(attachments_, Demand::Kind::attach);
+        view_mask_ = view_mask;
+        modes_.set(Modes::in_pass, true);
+    }
+
+    void end_pass() {
+        hold(attachments_, Demand::Kind::end_hold);
+        abandon_pass();
+    }
+    void abandon_pass() { modes_.set(Modes::in_pass, false); }
+
+    // The one barrier that a pass can hold: between its own framebuffer accesses to one of its attachments.
+    bool is_local_read(StateId from, BarrierId id) const {
+        const Barrier& barrier = engine_.rules.barrier(id);
+        constexpr Scope allowed{stage::framebuffer, access::attachment | access::input};
+        return engine_.rules.state(from).hold == State::Hold::attached && !barrier.changes_resource() &&
+               (barrier.new_layout == layout::local_read || barrier.new_layout == VK_IMAGE_LAYOUT_GENERAL) &&
+               allowed.contains(barrier.src) && allowed.contains(barrier.dst);
+    }
+
+    // Returns the step that `flush` ended.
+    template <class Flush>
+    std::uint64_t begin_split(std::vector<Region>& regions, Flush flush) {
+        split_steps_.push_back(engine_.ledger.step());
+        list_declared(regions, 0);
+        flush();
+        hold(regions, Demand::Kind::hold);
+        modes_.set(Modes::split_open, true);
+        return split_steps_.back();
+    }
+
+    void end_split(const std::vector<Region>& regions, std::uint64_t step) {
+        hold(regions, Demand::Kind::end_hold);
+        std::erase(split_steps_, step);
+        modes_.set(Modes::split_open, !split_steps_.empty());
+    }
+
+    // A split barrier holds the settled resources of its step by that step alone.
+    bool holds_settled(const Slot& slot) const {
+        return modes_.has(Modes::split_open) && slot.settled &&
+               std::count(split_steps_.begin(), split_steps_.end(), slot.step) != 0;
+    }
+
+private:
+    // Lists the ranges of the step that have one of `accesses`, or all of them if that is 0.
+    void list_declared(std::vector<Region>& regions, Access accesses) const {
+        regions.clear();
+        engine_.ledger.for_each_declared([&](Slot& slot, const Box& box) {
+            slot.for_each(box, [&](const Cell& cell, RunKey begin, RunKey end) {
+                if (accesses && !(engine_.rules.demand(cell.pending).scope.access & accesses)) return;
+                slot.keys().for_each_box(begin, end, [&](const Box& part) {
+                    regions.push_back({&slot, slot.id, part});
+                });
+            });
+        });
+    }
+
+    void hold(const std::vector<Region>& regions, Demand::Kind kind) {
+        const DemandId demand = engine_.operation(kind);
+        for (const Region& region : regions) {
+            if (!region.exists()) continue;
+            engine_.apply(*region.slot, region.box, demand);
+            engine_.note_change(*region.slot);
+        }
+    }
+
+    Engine& engine_;
+    Modes& modes_;
+    std::uint32_t view_mask_ = 0;
+    std::vector<Region> attachments_;
+    std::vector<std::uint64_t> split_steps_;
+};
+
+}  // namespace sluice::detail

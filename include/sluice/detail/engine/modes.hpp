@@ -1,0 +1,25 @@
+#pragma once
+
+#include <cstdint>
+
+namespace sluice::detail {
+
+// What a stream is in the middle of. Each turns the fast paths off, and is kept nowhere else, so none can go stale.
+class Modes {
+public:
+    enum Mode : std::uint8_t {
+        in_pass = 1,
+        split_open = 2,  // A split barrier is set and not waited for.
+        committed = 4,   // A recorder's or a plan's next use starts a new recording.
+        observed = 8,
+    };
+
+    bool has(Mode mode) const { return (bits_ & mode) != 0; }
+    bool fast_path_off() const { return bits_ != 0; }
+    void set(Mode mode, bool on) { bits_ = static_cast<std::uint8_t>(on ? bits_ | mode : bits_ & ~mode); }
+
+private:
+    std::uint8_t bits_ = 0;
+};
+
+}  // namespace sluice::detail

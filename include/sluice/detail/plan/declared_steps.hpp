@@ -1,0 +1,72 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "../store/slot.hpp"
+
+namespace sluice::detail {
+
+// A resource's place among those that a plan uses.
+enum PlanResource : std::uint32_t {};
+
+// A plan's steps, as they were declared.
+struct DeclaredSteps {
+    struct Use {
+        const Slot* slot;  // The plan's own.
+        Box box;
+        DemandId declared;  // In the plan's own numbers.
+        DemandId demand{};  // In its target's.
+        PlanResource resource{};
+        bool is_repeatable = false;  // A read of the whole resource that changes nothing the second time.
+    };
+    struct Step {
+        std::size_t begin, end;  // Uses.
+        bool pinned;
+    };
+
+    std::vector<Use> uses;
+    std::vector<Step> steps;
+};
+
+// What one pass over a plan keeps for each range of its resources, and for each resource as a whole.
+template <class ForRange, class ForResource>
+class PlanTable {
+public:
+    void reset(std::span<Slot* const> resources) {
+        for (Row& row : rows_) store_.fill(row.ranges, {});
+        rows_.resize(resources.size());
+        for (std::size_t at = 0; at < rows_.size(); ++at) {
+            rows_[at].ranges.shape = resources[at]->shape;
+            rows_[at].common = {};
+        }
+    }
+
+    ForResource& operator[](PlanResource resource) { return rows_[resource].common; }
+    Keys keys(PlanResource resource) const { return rows_[resource].ranges.keys(); }
+
+    // Calls `change(value, begin, end)` for runs that make up exactly the box.
+    template <class Change>
+    SLUICE_DETAIL_HOT void update(PlanResource resource, const Box& box, Change change) {
+        store_.update(rows_[resource].ranges, box, change);
+    }
+
+    // Calls `change(value)` for all runs.
+    template <class Change>
+    void update_all(PlanResource resource, Change change) {
+        update(resource, rows_[resource].ranges.shape.whole(), [&](ForRange& value, RunKey, RunKey) { change(value); });
+    }
+
+private:
+    struct Row {
+        Ranges<ForRange> ranges;
+        ForResource common{};
+    };
+
+    std::vector<Row> rows_;
+    RangeStore<ForRange> store_;
+};
+
+}  // namespace sluice::detail

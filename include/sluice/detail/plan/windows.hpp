@@ -1,0 +1,125 @@
+// What a plan's steps imply in a given order, whatever state they start from: which uses can share a barrier, and how
+// early each barrier may stand.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <utility>
+#include <span>
+#include <vector>
+
+#include "../base/step_list.hpp"
+#include "../rule/rule_cache.hpp"
+#include "declared_steps.hpp"
+
+namespace sluice::detail {
+
+// A use of a box whose ranges all have the same neighbours in time. Uses that can share a barrier form a group.
+struct Window {
+    Box box;
+    PlanResource resource{};
+    DemandId demand{};  // It knows the rest of its group.
+    std::uint32_t position = 0;
+    std::uint32_t earliest = 0;  // The first position that its barrier may stand before.
+    bool leads = false;          // It is the first of its group.
+    // It repeats the last use of its resource, a read of all of it, and so needs no visit to each run.
+    bool repeats = false;
+};
+
+class WindowFinder {
+public:
+    // Lists the windows in order of position. The steps' demands are those of `rules`.
+    void find(const DeclaredSteps& plan, const std::vector<std::uint32_t>& order, std::span<Slot* const> resources,
+              RuleCache& rules, StepList<Window>& windows) {
+        later_.reset(resources);
+        earlier_.reset(resources);
+        find_repeats(plan, order);
+        look_ahead(plan, order, rules);
+        look_back(rules, windows);
+    }
+
+private:
+    struct Earlier {
+        DemandId last{};
+        std::uint32_t after_last = 0;         // The position after that of `last`.
+        std::uint32_t earliest_in_group = 0;  // For a barrier of a later use in the group of `last`.
+
+        friend bool operator==(const Earlier&, const Earlier&) = default;
+    };
+
+    void find_repeats(const DeclaredSteps& plan, const std::vector<std::uint32_t>& order) {
+        repeats_.resize(plan.uses.size());
+        for (const std::uint32_t step : order)
+            for (std::size_t at = plan.steps[step].begin; at < plan.steps[step].end; ++at) {
+                const DeclaredSteps::Use& use = plan.uses[at];
+                const DemandId last = std::exchange(later_[use.resource], use.is_repeatable ? use.demand : DemandId{});
+                repeats_[at] = use.is_repeatable && last == use.demand;
+            }
+    }
+
+    // Walks backwards.
+    void look_ahead(const DeclaredSteps& plan, const std::vector<std::uint32_t>& order, RuleCache& rules) {
+        reversed_.clear();
+        for (auto position = static_cast<std::uint32_t>(order.size()); position-- > 0;) {
+            const DeclaredSteps::Step& step = plan.steps[order[position]];
+            for (std::size_t at = step.begin; at < step.end; ++at) {
+                const DeclaredSteps::Use& use = plan.uses[at];
+                if (repeats_[at]) {
+                    reversed_.extend() = {use.box, use.resource, use.demand, position, 0, false, true};
+                    continue;
+                }
+                const auto first = static_cast<std::ptrdiff_t>(reversed_.size());
+                later_.update(use.resource, use.box, [&](DemandId& group, RunKey begin, RunKey end) {
+                    const DemandId ahead = shares(rules, use.demand, group) ? group : DemandId{};
+                    group = rules.merged(ahead, use.demand);
+                    const DemandId demand = rules.with_ahead(use.demand, ahead);
+                    later_.keys(use.resource).for_each_box(begin, end, [&](const Box& box) {
+                        reversed_.extend() = {box, use.resource, demand, position};
+                    });
+                });
+                std::reverse(reversed_.begin() + first, reversed_.end());
+            }
+        }
+    }
+
+    // Walks forwards.
+    void look_back(const RuleCache& rules, StepList<Window>& windows) {
+        windows.clear();
+        for (const Window* next = reversed_.end(); next != reversed_.begin();) {
+            Window window = *--next;
+            if (window.repeats) {
+                earlier_[window.resource] = window.position + 1;
+                windows.extend() = window;
+                continue;
+            }
+            if (const std::uint32_t after_repeat = std::exchange(earlier_[window.resource], 0))
+                earlier_.update_all(window.resource, [&](Earlier& range) { range.after_last = after_repeat; });
+            earlier_.update(window.resource, window.box, [&](Earlier& range, RunKey begin, RunKey end) {
+                window.leads = !shares(rules, window.demand, range.last);
+                window.earliest = window.leads ? range.after_last : range.earliest_in_group;
+                // Only in a range's first group can a later use need a barrier where the first needed none.
+                if (window.leads) range.earliest_in_group = range.last ? window.position + 1 : 0;
+                range.after_last = window.position + 1;
+                range.last = window.demand;
+                earlier_.keys(window.resource).for_each_box(begin, end, [&](const Box& box) {
+                    (windows.extend() = window).box = box;
+                });
+            });
+        }
+    }
+
+    static bool shares(const RuleCache& rules, DemandId demand, DemandId other) {
+        return other && rules.demand(demand).shares_barrier_with(rules.demand(other));
+    }
+
+    // For each range, the merged demand of the group that comes next. For each resource, its last use if that can be
+    // repeated.
+    PlanTable<DemandId, DemandId> later_;
+    // For each resource, the position after its last repeat, until its ranges have been told.
+    PlanTable<Earlier, std::uint32_t> earlier_;
+    std::vector<std::uint8_t> repeats_;  // By use.
+    StepList<Window> reversed_;
+};
+
+}  // namespace sluice::detail

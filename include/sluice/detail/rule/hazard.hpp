@@ -1,0 +1,421 @@
+// The hazard rule. `decide` says what one range needs before one step: for trackers, recorders and plans alike.
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include "../../result.hpp"
+#include "state.hpp"
+
+namespace sluice::detail {
+
+// Semaphore waits: `waiter` must wait, in `stages`, for the submission of the last write and for those of the readers.
+struct Waits {
+    Stages stages = 0;
+    QueueIndex waiter{};
+    QueueMask readers = 0;
+    bool writer = false;
+
+    bool any() const { return writer || readers; }
+};
+
+struct Decision {
+    State next;
+    bool needs_barrier = false;
+    Barrier barrier = {};
+    Waits waits = {};
+    bool writes = false;  // The range's history starts again.
+    bool reads = false;
+    Result refusal = Result::ok;
+};
+
+class HazardRule {
+public:
+    static Decision decide(const State& state, const Demand& demand, QueueIndex queue, const Families& families) {
+        HazardRule rule{state, demand, queue, families};
+        rule.run();
+        return rule.out_;
+    }
+
+private:
+    using Hold = State::Hold;
+    using Kind = Demand::Kind;
+
+    HazardRule(const State& state, const Demand& demand, QueueIndex queue, const Families& families)
+        : state_(state), demand_(demand), families_(families), queue_(queue), out_{state} {
+        out_.barrier.old_layout = state.layout;
+        out_.barrier.new_layout = demand.layout == layout::any ? state.layout : demand.layout;
+        out_.waits.waiter = queue;
+        // The host has no stage for a semaphore to block.
+        out_.waits.stages = demand.on_host() || !demand.scope.stages ? stage::all_commands : demand.scope.stages;
+    }
+
+    void run() {
+        if (demand_.kind == Kind::hold) return set_hold(Hold::in_flight);
+        if (demand_.kind == Kind::attach) return set_hold(Hold::attached);
+        if (demand_.kind == Kind::end_hold) return end_hold();
+        if (state_.hold == Hold::in_flight) return refuse(Result::in_flight);
+        if (state_.hold == Hold::released) return acquire_released();
+        if (demand_.kind == Kind::hand_over) return hand_over();
+        if (state_.hold == Hold::aliased) return refuse(Result::aliased);
+        if (demand_.kind == Kind::assume) return assume();
+        if (demand_.kind == Kind::release) return release();
+        use();
+    }
+
+    void use() {
+        if (owned_elsewhere()) {
+            const bool keeps_contents = has_contents() && !demand_.discards();
+            // HOST can't take part in an ownership transfer (VUID-VkImageMemoryBarrier2-srcStageMask-03854).
+            if (keeps_contents) return demand_.on_host() ? refuse(Result::wrong_queue) : transfer();
+            // Without a transfer, this family can't rely on the layout either.
+            if (demand_.image && demand_.layout != layout::any) out_.barrier.old_layout = VK_IMAGE_LAYOUT_UNDEFINED;
+        }
+        if (changes_layout()) return transition();
+
+        if (demand_.device_stages() || owned_elsewhere()) own();
+        if (state_.hold == Hold::attached && demand_.device_stages())
+            draw();
+        else if (!demand_.writes())
+            read();
+        else if (joins_unordered_writes())
+            join_unordered_writes();
+        else
+            write();
+        if (demand_.on_host()) reach_host();
+    }
+
+    void read() {
+        const Scope device = demand_.device_scope();
+        State& next = out_.next;
+        if (state_.unordered) next.visible = {};
+        next.unordered = next.before_is_read = false;
+        next.before = {};
+
+        if (wrote_elsewhere(queue_)) {
+            out_.waits.writer = true;
+        } else if (state_.write.stages && device.stages) {
+            // Stages without an access still have to follow the write, since the next write will wait for them alone.
+            const bool ordered =
+                demand_.pairs.empty() ? !(device.stages & ~state_.reads[queue_]) : next.visible.covers(demand_.pairs);
+            if (!ordered || demand_.opaque) {
+                order(state_.write, device);
+                next.visible |= StageAccessSet{device};
+            }
+        }
+        if (demand_.chains_earlier_readers) chain_earlier_readers();
+        if (device.stages || out_.waits.any()) note_reader(demand_.reads);
+    }
+
+    // A write follows in a command buffer that never saw the earlier readers.
+    void chain_earlier_readers() {
+        out_.waits.readers = without(state_.readers, queue_);
+        const Stages earlier = state_.reads[queue_] | (wrote_elsewhere(queue_) ? 0 : state_.step_reads);
+        const Stages uncovered = earlier & ~stages_up_to(demand_.reads);
+        if (demand_.reads && uncovered) order({uncovered, 0}, {demand_.reads, 0});
+    }
+
+    void write() {
+        const Scope sources = wait_for_all(queue_);
+        if (state_.layout == VK_IMAGE_LAYOUT_UNDEFINED && demand_.image) {
+            // The other aspect of a write, with no contents and no layout to name. Its first transition waits for it all.
+            start_history();
+            out_.next.write |= sources;
+            return;
+        }
+        const bool after_reads = state_.reads[queue_] != 0;
+        // A render pass's own dependency may have ordered this write already.
+        const bool ordered = !state_.readers && !state_.unordered && !demand_.opaque && !demand_.pairs.empty() &&
+                             state_.visible.covers(demand_.pairs);
+        if (sources.stages && !ordered) order(sources, destination_of_write(after_reads));
+        start_history();
+        if (demand_.unordered)
+            open_unordered({sources.stages | (out_.waits.any() ? out_.waits.stages : 0), sources.access}, after_reads);
+    }
+
+    // After reads, execution order is enough: the barrier before those reads made the last write available.
+    Scope destination_of_write(bool after_reads) const {
+        return after_reads && !demand_.reads_memory() ? Scope{demand_.device_stages(), 0} : demand_.device_scope();
+    }
+
+    bool joins_unordered_writes() const {
+        return state_.unordered && demand_.unordered && !wrote_elsewhere(queue_) &&
+               (!demand_.chains_earlier_readers || (demand_.write.contains(state_.write) && !(state_.step_reads & ~demand_.reads)));
+    }
+
+    void join_unordered_writes() {
+        State& next = out_.next;
+        if (state_.before.stages && (demand_.opaque || !state_.visible.covers(demand_.pairs))) {
+            order(state_.before, destination_of_write(state_.before_is_read));
+            next.visible |= StageAccessSet{demand_.scope};
+        }
+        next.write |= demand_.write;
+        next.step_reads = (next.step_reads | demand_.reads) & ~next.write.stages;
+        out_.writes = true;
+    }
+
+    void open_unordered(Scope before, bool is_read) {
+        out_.next.unordered = true;
+        out_.next.before = before;
+        out_.next.before_is_read = is_read;
+        if (before.stages) out_.next.visible = StageAccessSet{demand_.scope};
+    }
+
+    // Any draw of a pass may write its attachments, declared or not. Rasterization order keeps attachment accesses in
+    // order, so only other reads need barriers: before them, and before a draw that says it writes.
+    void draw() {
+        const Scope device = demand_.device_scope();
+        const bool reads_otherwise = (device.access & ~access::attachment) || !state_.write.contains(demand_.write);
+        if (reads_otherwise) order(state_.write, device);
+        if (demand_.writes() && state_.reads[queue_]) {
+            order({state_.reads[queue_], 0}, destination_of_write(true));
+            out_.next.reads = {};
+        }
+        out_.next.write |= demand_.write;
+        if (reads_otherwise) note_reader(demand_.reads);
+    }
+
+    void transition() {
+        if (demand_.discards()) out_.barrier.old_layout = VK_IMAGE_LAYOUT_UNDEFINED;
+        order(sources_of_transition(queue_), demand_.scope);
+        after_transition();
+    }
+
+    // A transition belongs to no stage, so only a chain orders it after a semaphore wait.
+    Scope sources_of_transition(QueueIndex queue) {
+        Scope sources = wait_for_all(queue);
+        if (out_.waits.any()) sources.stages |= out_.waits.stages;
+        return sources;
+    }
+
+    void after_transition() {
+        own();
+        start_history();
+        State& next = out_.next;
+        next.layout = out_.barrier.new_layout;
+        if (demand_.writes()) {
+            if (demand_.unordered) open_unordered({demand_.scope.stages, 0}, false);
+            return;
+        }
+        // Later readers chain from the destination. If that has no device stage, only the widest source reaches it.
+        const Scope device = demand_.device_scope();
+        next.write = {device.stages ? device.stages : stage::all_commands, 0};
+        next.step_reads = 0;
+        next.visible = StageAccessSet{device};
+        note_reader(demand_.reads);
+        if (demand_.on_host()) arrive_on_host();
+    }
+
+    // The host waits for the submission, so it needs no order, only the move of device writes to its domain.
+    void reach_host() {
+        const bool waits_for_others = demand_.host_writes && without(state_.readers, queue_);
+        if (waits_for_others) out_.waits.readers = without(state_.readers, queue_);
+        if (state_.dirty) {
+            order(wrote_elsewhere(queue_) ? Scope{stage::all_commands, 0} : state_.write, demand_.host_scope());
+            if (wrote_elsewhere(queue_)) out_.waits.writer = true;
+        }
+        const bool pending = state_.dirty || (demand_.host_writes && (state_.readers || state_.write.stages));
+        if (pending && !demand_.writes()) arrive_on_host();
+    }
+
+    void arrive_on_host() {
+        if (demand_.only_host_writes()) {
+            // The next submission makes host writes visible, and all earlier work has finished by then.
+            out_.next = carried_over(out_.next);
+            out_.writes = true;
+        }
+        out_.next.dirty = false;
+        out_.next.host_mover = queue_;
+        note_reader(0);
+    }
+
+    bool owned_elsewhere() const {
+        return is_outside(state_.owner) ||
+               (demand_.exclusive && state_.owner != nobody && families_[state_.owner] != families_[queue_]);
+    }
+
+    // VUID-vkCmdPipelineBarrier2-srcQueueFamilyIndex-10387, against VUID-VkBufferMemoryBarrier-None-09049.
+    std::uint32_t own_family() const { return demand_.names_no_family ? VK_QUEUE_FAMILY_IGNORED : families_[queue_]; }
+
+    void transfer() {
+        Barrier& barrier = out_.barrier;
+        barrier.src_family = families_[state_.owner];
+        barrier.dst_family = own_family();
+        // Each half ignores the stages of the other, so the semaphores around them must cover everything.
+        out_.waits.stages = stage::all_commands;
+        if (is_outside(state_.owner)) {
+            out_.waits.writer = wrote_elsewhere(queue_);
+            order({}, demand_.scope);
+        } else {
+            barrier.kind = Barrier::Kind::transfer;
+            barrier.queue = out_.waits.waiter = state_.owner;
+            order(sources_of_transition(state_.owner), demand_.scope);
+        }
+        after_transition();
+    }
+
+    void release() {
+        const bool leaves_device = is_outside(demand_.target);
+        if (owned_elsewhere()) {
+            if (families_[state_.owner] != families_[demand_.target]) refuse(Result::wrong_queue);
+            return;
+        }
+        const bool needless = !demand_.exclusive || families_[queue_] == families_[demand_.target] ||
+                              state_.owner == nobody || !has_contents();
+        if (needless && !leaves_device) return;
+
+        out_.barrier.src_family = own_family();
+        out_.barrier.dst_family = families_[demand_.target];
+        if (!leaves_device) out_.barrier.kind = Barrier::Kind::release;
+        order(sources_of_transition(queue_), {});
+        start_history();
+        out_.next.write = {stage::all_commands, 0};
+        out_.next.layout = out_.barrier.new_layout;
+        out_.next.owner = demand_.target;
+        if (!leaves_device) out_.next.hold = Hold::released;
+    }
+
+    void acquire_released() {
+        if (demand_.kind != Kind::use || demand_.on_host() || changes_layout() ||
+            families_[state_.owner] != families_[queue_])
+            return refuse(Result::released);
+        out_.barrier.kind = Barrier::Kind::acquire;
+        out_.waits.stages = stage::all_commands;
+        out_.waits.writer = wrote_elsewhere(queue_);
+        order({}, demand_.scope);
+        after_transition();
+        out_.next.hold = Hold::none;
+    }
+
+    // Leaves the stages that the memory's next resource must chain from. A barrier on that resource wouldn't reach this
+    // one's writes, so they are made available here.
+    void hand_over() {
+        const Scope sources = sources_of_transition(queue_);
+        if (sources.access) {
+            out_.barrier = {};
+            out_.barrier.kind = Barrier::Kind::global;
+            order(sources, {sources.stages, 0});
+        }
+        out_.next = {};
+        out_.next.write = {sources.stages, 0};
+        out_.next.writer = sources.stages ? queue_ : first_queue;
+        out_.next.dirty = state_.dirty;
+        out_.next.hold = Hold::aliased;
+        out_.writes = true;
+    }
+
+    void assume() {
+        const bool kept_layout = !changes_layout();
+        after_transition();
+        State& next = out_.next;
+        if (!demand_.device_stages() && next.layout != VK_IMAGE_LAYOUT_PRESENT_SRC_KHR) {
+            // Nothing is under way.
+            next = carried_over(next);
+            next.dirty = !demand_.on_host();
+            if (demand_.on_host()) next.owner = nobody;
+            out_.reads = false;
+        } else if (!demand_.writes() && kept_layout) {
+            // A read needn't have waited for the readers that sluice knows of.
+            const Stages own_reads = next.reads[queue_] | (wrote_elsewhere(queue_) ? 0 : state_.step_reads);
+            next.reads = state_.reads;
+            next.reads[queue_] |= own_reads;
+            next.readers |= state_.readers;
+        }
+        next.unordered = false;
+        next.before = {};
+        if (demand_.writes()) next.visible = {};
+    }
+
+    void end_hold() {
+        State& next = out_.next;
+        if (state_.hold == Hold::attached) {
+            // The store op writes after every read of the pass.
+            next.step_reads = (next.step_reads | next.reads[queue_]) & ~next.write.stages;
+            next.reads = {};
+            next.readers = 0;
+            next.last_reader = {};
+            if (!next.unordered) next.visible = {};
+        }
+        if (state_.hold == Hold::attached || state_.hold == Hold::in_flight) next.hold = Hold::none;
+    }
+
+    // Asks for the waits that order `queue` after every access on other queues, and returns the source scope that
+    // orders it after its own. Readers have waited for the write, so they stand for it.
+    Scope wait_for_all(QueueIndex queue) {
+        out_.waits.readers = without(state_.readers, queue);
+        const Stages step_reads = wrote_elsewhere(queue) ? 0 : state_.step_reads;
+        if (state_.reads[queue]) return {state_.reads[queue] | step_reads, 0};
+        for (const Stages elsewhere : state_.reads)
+            if (elsewhere) return {};
+        out_.waits.writer = wrote_elsewhere(queue);
+        return out_.waits.writer ? Scope{} : Scope{state_.write.stages | step_reads, state_.write.access};
+    }
+
+    // What outlasts a write.
+    static State carried_over(const State& state) {
+        State next;
+        next.layout = state.layout;
+        next.owner = state.owner;
+        next.hold = state.hold;
+        next.phase = state.phase;
+        next.entry = state.entry;
+        return next;
+    }
+
+    void start_history() {
+        State& next = out_.next;
+        next = carried_over(next);
+        next.write = demand_.write;
+
+        next.step_reads = demand_.reads & ~next.write.stages;
+        next.writer = queue_;
+        next.dirty = true;
+        out_.writes = true;
+    }
+
+    void note_reader(Stages stages) {
+        out_.next.reads[queue_] |= stages;
+        out_.next.readers |= mask_of(queue_);
+        out_.next.last_reader = queue_;
+        out_.reads = true;
+    }
+
+    void order(Scope src, Scope dst) {
+        out_.needs_barrier = true;
+        out_.barrier.src |= src;
+        out_.barrier.dst |= dst;
+    }
+
+    void own() { out_.next.owner = demand_.exclusive ? queue_ : nobody; }
+    void set_hold(Hold hold) { out_.next.hold = state_.hold == Hold::none ? hold : state_.hold; }
+    void refuse(Result why) { out_.refusal = why; }
+    bool changes_layout() const { return out_.barrier.old_layout != out_.barrier.new_layout; }
+    bool has_contents() const { return !demand_.image || state_.layout != VK_IMAGE_LAYOUT_UNDEFINED; }
+    bool wrote_elsewhere(QueueIndex queue) const { return state_.write.stages && state_.writer != queue; }
+
+    const State& state_;
+    const Demand& demand_;
+    const Families& families_;
+    QueueIndex queue_;
+    Decision out_;
+};
+
+// What is left of a state once the host has waited for its write, or for the readers on some queues.
+inline State retire(State state, bool write, QueueMask readers) {
+    if (write) {
+        state.write = state.before = {};
+        state.step_reads = 0;
+        state.visible = {};
+        state.writer = {};
+        state.unordered = state.before_is_read = false;
+    }
+    for (QueueIndex queue{}; queue < limits::queues; ++queue) {
+        if (!(readers & mask_of(queue))) continue;
+        state.reads[queue] = 0;
+        state.readers = without(state.readers, queue);
+        if (state.host_mover == queue) state.host_mover = nobody;
+    }
+    if (!state.readers) state.last_reader = {};
+    return state;
+}
+
+}  // namespace sluice::detail

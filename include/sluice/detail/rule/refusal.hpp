@@ -1,0 +1,48 @@
+#pragma once
+
+#include "../../result.hpp"
+
+namespace sluice::detail {
+
+// Why a call can't be, and what to do. False when nothing is wrong.
+struct Refusal {
+    Result result = Result::ok;
+    const char* reason = "";
+
+    explicit operator bool() const { return result != Result::ok; }
+};
+
+namespace refusal {
+inline constexpr Refusal unknown_id{
+    Result::invalid_id, "its id is null, was removed, or is another tracker's. Use the id that this tracker gave."};
+inline constexpr Refusal unknown_queue{Result::invalid_id,
+                                       "the queue is null or another tracker's. Use one that add_queue() gave."};
+inline constexpr Refusal open_step{Result::wrong_order, "the step has uses that weren't flushed. Call flush() first."};
+inline constexpr Refusal in_rendering{Result::inside_rendering,
+                                      "rendering has begun and not ended. Call end_rendering() first."};
+inline constexpr Refusal no_queue{Result::wrong_order, "the tracker knows no queue. Call add_queue() first."};
+inline constexpr Refusal queue_lacks_stages{
+    Result::wrong_queue, "the queue can't run those stages. Use a queue that can; Tracker::begin() chooses it."};
+}  // namespace refusal
+
+// For the refusals that come from the state of a range.
+constexpr Refusal reason_for(Result refusal) {
+    switch (refusal) {
+    case Result::released:
+        return {refusal,
+                "it was released. Its next use must be by the device, on the family and in the layout that release() "
+                "named."};
+    case Result::aliased:
+        return {refusal, "its memory was handed to another resource. Hand it back with alias() first."};
+    case Result::in_flight: return {refusal, "a split barrier has it. Call wait_event() first."};
+    case Result::wrong_queue:
+        return {refusal, "another queue family owns it. Do this there, or after a device use on this queue."};
+    case Result::inside_rendering:
+        return {
+            refusal,
+            "it needs a barrier, and a pass allows none but that of local read. Declare it before begin_rendering()."};
+    default: return {refusal, "a range that a step releases can have no other use in it. Flush between them."};
+    }
+}
+
+}  // namespace sluice::detail

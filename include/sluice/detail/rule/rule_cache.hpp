@@ -1,0 +1,202 @@
+// The hazard rule, with its results cached.
+//
+// A frame has tens of thousands of uses but few distinct situations. So states, demands and barriers are numbered, the
+// rule runs once for each pair of state and demand, and after that a use is a table look-up.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+#include "demand.hpp"
+#include "first_use.hpp"
+#include "hazard.hpp"
+#include "../base/id.hpp"
+#include "../base/interner.hpp"
+#include "../base/memo.hpp"
+
+namespace sluice::detail {
+
+// A decision, with numbers for its state and its barrier.
+struct Outcome {
+    StateId next{};
+    BarrierId barrier{};
+    Waits waits;
+    bool writes = false;
+    bool reads = false;
+    bool settles = false;   // The same demand again would change nothing.
+    bool is_plain = false;  // It has a barrier, of the plain kind.
+    bool keeps_owner = false;
+    Result refusal = Result::ok;
+};
+
+class RuleCache {
+public:
+    // The state in which a recorder finds every range.
+    static constexpr StateId untouched{1};
+
+    explicit RuleCache(bool folds) : folds_(folds) {
+        intern_untouched();
+        families_[external_owner] = VK_QUEUE_FAMILY_EXTERNAL;
+        families_[foreign_owner] = VK_QUEUE_FAMILY_FOREIGN_EXT;
+    }
+
+    // References into the cache last until it learns something new.
+    const State& state(StateId id) const { return states_[id]; }
+    const Demand& demand(DemandId id) const { return demands_[id]; }
+    const Barrier& barrier(BarrierId id) const { return barriers_[id]; }
+
+    StateId intern(const State& state) { return states_.intern(state); }
+    BarrierId intern(const Barrier& barrier) { return barriers_.intern(barrier); }
+    DemandId intern(Demand demand) {
+        demand.given = true;
+        const DemandId id = demands_.intern(demand);
+        if (id == origins_.size()) origins_.push_back(demand.origin);
+        return id;
+    }
+
+    // Whether the demand was made from this usage alone.
+    SLUICE_DETAIL_HOT bool is_made_from(DemandId id, const Usage& usage) const { return origins_[id].are(usage); }
+
+    void set_family(QueueIndex queue, std::uint32_t family) { families_[queue] = family; }
+
+    SLUICE_DETAIL_HOT const Outcome& outcome(StateId from, DemandId demand, QueueIndex queue) {
+        const Key key{from, std::uint32_t{demand} << 4 | queue};
+        const Outcome* known = outcomes_.find(key);
+        return known ? *known : learn(key, demand, queue);
+    }
+
+    // Returns 0 if the two can't be in one step.
+    SLUICE_DETAIL_HOT DemandId merged(DemandId a, DemandId b) { return !a || a == b ? b : merge_unequal(a, b); }
+
+    // The demand, with later ones that its barrier should serve too.
+    DemandId with_ahead(DemandId own, DemandId ahead) {
+        if (!ahead || ahead == own) return own;
+        if (const DemandId* known = lookaheads_.find({own, ahead})) return *known;
+        Demand both = demand(own);
+        both.ahead = ahead;
+        return lookaheads_.insert({own, ahead}, intern(both));
+    }
+
+    StateId retired(StateId from, bool write, QueueMask readers) {
+        const Key key{from, write ? readers + 256U : readers};
+        const StateId* known = retirements_.find(key);
+        return known ? *known : retirements_.insert(key, intern(retire(state(from), write, readers)));
+    }
+
+    // Changes whenever states and barriers are numbered anew.
+    std::uint32_t generation() const { return generation_; }
+
+    bool is_crowded() const { return crowded_; }
+
+    // Forgets the states that no range is in. `for_each_id(visit)` must pass every StateId in use to `visit`.
+    template <class ForEachId>
+    SLUICE_DETAIL_COLD void forget_unused(ForEachId for_each_id) {
+        const Interner<StateId, State> old = std::exchange(states_, {});
+        intern_untouched();
+        barriers_ = {};
+        outcomes_.clear();
+        retirements_.clear();
+        std::vector<StateId> renumbered(old.size());
+        std::size_t ranges = 0;
+        for_each_id([&](StateId& id) {
+            if (!renumbered[id]) renumbered[id] = intern(old[id]);
+            id = renumbered[id];
+            ++ranges;
+        });
+        outcome_limit_ = least_outcome_limit + 4 * states_.size() + ranges / 8;
+        crowded_ = false;
+        ++generation_;
+    }
+
+private:
+    static constexpr std::size_t least_outcome_limit = 30'000;
+
+    struct Key {
+        std::uint64_t word = 0;
+
+        Key() = default;
+        Key(std::uint32_t a, std::uint32_t b) : word(std::uint64_t{b} << 32 | a) {}
+        std::uint64_t hash() const { return word * golden_ratio; }
+        friend bool operator==(Key, Key) = default;
+    };
+
+    SLUICE_DETAIL_APART DemandId merge_unequal(DemandId a, DemandId b) {
+        if (const DemandId* known = merges_.find({a, b})) return *known;
+        return merges_.insert({a, b}, can_merge(demand(a), demand(b)) ? intern(merge(demand(a), demand(b))) : DemandId{});
+    }
+
+    void intern_untouched() {
+        State state;
+        state.phase = State::Phase::untouched;
+        intern(state);
+    }
+
+    SLUICE_DETAIL_COLD const Outcome& learn(Key key, DemandId id, QueueIndex queue) {
+        const State from = state(static_cast<StateId>(key.word));
+        const Demand asked = demand(id);
+        Decision decision = decide(from, asked, queue);
+        if (asked.ahead && decision.needs_barrier) decision = decide_for_later_too(from, asked, decision, queue);
+        // Only a recorder can be ignorant of the layout, and then no image barrier can name it.
+        Barrier& barrier = decision.barrier;
+        if (barrier.new_layout == layout::any ||
+            (folds_ && barrier.kind == Barrier::Kind::plain && !barrier.changes_resource()))
+            barrier.kind = Barrier::Kind::global;
+
+        crowded_ = outcomes_.size() >= outcome_limit_;
+        const bool settles = asked.can_settle() && from.hold == State::Hold::none;
+        return outcomes_.insert(
+            key,
+            {intern(decision.next), decision.needs_barrier ? intern(decision.barrier) : BarrierId{}, decision.waits,
+             decision.writes, decision.reads, settles, decision.needs_barrier && barrier.kind == Barrier::Kind::plain,
+             barrier.kind != Barrier::Kind::acquire && !barrier.changes_owner(), decision.refusal});
+    }
+
+    Decision decide(const State& from, const Demand& asked, QueueIndex queue) {
+        if (!awaits_entry(from, asked)) return HazardRule::decide(from, asked, queue, families_);
+        Demand entry = demand(from.entry);
+        Decision decision = decide_with_entry(from, entry, asked, families_);
+        decision.next.entry = intern(entry);
+        return decision;
+    }
+
+    // Widens the barrier so that the uses ahead need none of their own.
+    Decision decide_for_later_too(const State& from, Demand asked, const Decision& alone, QueueIndex queue) {
+        const Demand later = demand(asked.ahead);
+        const bool sees_nothing = alone.barrier.changes_resource() || alone.barrier.kind != Barrier::Kind::plain ||
+                                  from.unordered != asked.unordered;
+        const Scope missing = later.pairs.beyond(sees_nothing ? StageAccessSet{} : from.visible);
+        Scope extra;
+        for (Stages rest = later.device_stages(); rest; rest &= rest - 1)
+            if (later.pairs.empty() || (expand_stages(lowest_bit(rest)) & missing.stages))
+                extra.stages |= lowest_bit(rest);
+        for (Access rest = later.device_scope().access & access_of_stages(extra.stages); rest; rest &= rest - 1)
+            if (expand_access(lowest_bit(rest)) & missing.access) extra.access |= lowest_bit(rest);
+        asked.scope |= extra;
+        asked.pairs |= later.pairs;
+
+        if (later.on_host()) {
+            Demand with_host = asked;
+            with_host.scope |= later.host_scope();
+            const Decision decision = decide(from, with_host, queue);
+            if (decision.refusal == Result::ok) return decision;
+        }
+        return decide(from, asked, queue);
+    }
+
+    Memo<Key, Outcome> outcomes_;
+    Interner<BarrierId, Barrier> barriers_;
+    Interner<StateId, State> states_;
+    Interner<DemandId, Demand> demands_;
+    std::vector<UsageWords> origins_ = std::vector<UsageWords>(1);  // Of the demands, in few cache lines.
+    Memo<Key, DemandId> merges_, lookaheads_;
+    Memo<Key, StateId> retirements_;
+    Families families_{};
+    std::size_t outcome_limit_ = least_outcome_limit;
+    std::uint32_t generation_ = 0;
+    bool crowded_ = false;
+    bool folds_;
+};
+
+}  // namespace sluice::detail

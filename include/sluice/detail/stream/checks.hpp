@@ -1,0 +1,110 @@
+// Everything that a call can get wrong is found before anything changes. A use goes through `prepare`, `admit` and
+// `declare`, and a call with several uses takes all of them through each in turn.
+//
+// Each function that returns a Result has sent the message if it isn't `ok`.
+#pragma once
+
+#include "selection.hpp"
+#include "stream.hpp"
+
+namespace sluice::detail {
+
+// The checks that depend on no state, and leave a committed recording alone. It finds the box and the demand.
+inline Result validate(Stream& stream, const Call& call, Demand::Kind kind, CheckedUse& use) {
+    const Context& context = stream.context;
+    Description resource;
+    if (!context.registry.read(*call.id, resource)) return context.fail(refusal::unknown_id, call);
+    Selection selection;
+    if (const Refusal refusal = select(resource, call.part, selection)) return context.fail(refusal, call);
+    use.box = selection.box;
+
+    Usage usage = *call.usage;
+    if (selection.covers_more && usage.discards()) {
+        const Usage keeping{usage.stages(), usage.access(), usage.layout()};
+        usage = usage.is_unordered() ? keeping.unordered() : keeping;
+    }
+    const Refusal refusal = stream.demands.demand_of(usage, resource.shape.traits, selection.aspects, kind,
+                                                     context.config, stream.engine.rules, use.demand);
+    return refusal ? context.fail(refusal, call) : Result::ok;
+}
+
+// Validates, and finds the slot.
+inline Result prepare(Stream& stream, const Call& call, Demand::Kind kind, CheckedUse& use) {
+    if (const Result result = validate(stream, call, kind, use); result != Result::ok) return result;
+    if (use.box.begin == use.box.end) return Result::ok;
+    stream.start_recording();
+    use.slot = stream.slot_of(*call.id);
+    return use.slot ? Result::ok : stream.context.fail(refusal::unknown_id, call);
+}
+
+// Brings a slot's cells up to date, so it comes before any look at them. False if a split barrier holds the resource
+// in a way that they can't show.
+inline bool update_cells(Stream& stream, Slot& slot) {
+    if (stream.held.holds_settled(slot)) return false;
+    if (slot.in_set()) stream.engine.set_members->accessing(slot);
+    return true;
+}
+
+// What a use does to the one of depth and stencil that it doesn't name. Usually it has no demand.
+inline CheckedUse other_aspect_of(const Stream& stream, const CheckedUse& use) {
+    CheckedUse other{use.slot, use.box, stream.engine.rules.demand(use.demand).other_aspect};
+    other.box.planes ^= use.slot->shape.traits.all_planes();
+    return other;
+}
+
+// What the rule would say at the flush.
+inline Result preview_refusal(Stream& stream, const CheckedUse& use) {
+    Engine& engine = stream.engine;
+    Result refusal = Result::ok;
+    engine.ledger.all_in_step(*use.slot, use.box, [&](DemandId pending, const Cell& cell) {
+        const DemandId merged = engine.rules.merged(pending, use.demand);
+        if (!merged) {
+            refusal = Result::conflict;
+            return false;
+        }
+        const Outcome outcome = engine.preview(*use.slot, cell, merged);
+        refusal = outcome.refusal;
+        if (refusal == Result::ok && stream.is_rendering() && outcome.barrier &&
+            !stream.held.is_local_read(cell.state, outcome.barrier))
+            refusal = Result::inside_rendering;
+        return refusal == Result::ok;
+    });
+    return refusal;
+}
+
+SLUICE_DETAIL_COLD inline Result fail_conflict(const Stream& stream, DemandId obstacle, DemandId demand,
+                                               const Call& call) {
+    const Demand& earlier = stream.engine.rules.demand(obstacle);
+    if (earlier.kind != stream.engine.rules.demand(demand).kind || earlier.kind == Demand::Kind::release)
+        return stream.context.fail(reason_for(Result::conflict), call);
+    return stream.context.fail(
+        {Result::conflict, ", and it can have one layout. Flush between them, or agree on one with in_layout()."}, call,
+        "the step already uses it in " + layout_text(earlier.layout));
+}
+
+// The checks against the range's state and the rest of the step.
+inline Result admit(Stream& stream, const CheckedUse& use, const Call& call) {
+    if (!use.slot) return Result::ok;
+    Engine& engine = stream.engine;
+    Slot& slot = *use.slot;
+    if (!update_cells(stream, slot)) return stream.context.fail(reason_for(Result::in_flight), call);
+    if (const DemandId obstacle = engine.ledger.obstacle(slot, use.box, use.demand))
+        return fail_conflict(stream, obstacle, use.demand, call);
+
+    if (engine.timelines && engine.rules.demand(use.demand).on_host()) slot.require_full_check();
+    if (!slot.needs_full_check() && !stream.modes.fast_path_off()) return Result::ok;
+    Result refusal = preview_refusal(stream, use);
+    if (const CheckedUse other = other_aspect_of(stream, use); refusal == Result::ok && other.demand)
+        refusal = preview_refusal(stream, other);
+    return refusal == Result::ok ? refusal : stream.context.fail(reason_for(refusal), call);
+}
+
+// For operations that take effect at once. Other resources may be in the open step.
+inline Result admit_outside_step(Stream& stream, const CheckedUse& use, const Call& call) {
+    const Context& context = stream.context;
+    if (stream.is_rendering()) return context.fail(refusal::in_rendering, call);
+    if (!update_cells(stream, *use.slot)) return context.fail(reason_for(Result::in_flight), call);
+    return stream.engine.ledger.in_step(*use.slot) ? context.fail(refusal::open_step, call) : admit(stream, use, call);
+}
+
+}  // namespace sluice::detail

@@ -1,0 +1,67 @@
+// What a tracker shares with its recorders and plans, and how all of them report a refused call.
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <mutex>
+#include <string>
+#include <string_view>
+#include <utility>
+
+#include "../../api/calls.hpp"
+#include "../../config.hpp"
+#include "errors.hpp"
+#include "names.hpp"
+#include "observer.hpp"
+#include "../rule/refusal.hpp"
+#include "registry.hpp"
+
+namespace sluice::detail {
+
+// A call, for its error message.
+struct Call {
+    const char* action;
+    const ResourceId* id = nullptr;
+    const Usage* usage = nullptr;
+    Part part = {};
+    std::string_view name = {};  // Of a resource that has no id yet.
+};
+
+struct Context {
+    explicit Context(Config given) : config(std::move(given)) {}
+
+    Config config;
+    Observer* observer = nullptr;
+    std::mutex mutex;  // Held while adding, removing and committing.
+    Registry registry;
+
+    Queue queue_at(QueueIndex index) const { return Ids::make<Queue>(registry.tag() + index); }
+
+    // Sends the call's one message.
+    SLUICE_DETAIL_COLD Result fail(const Refusal& refusal, const Call& call, std::string_view particulars = {}) const {
+        std::string action = call.action;
+        if (!call.name.empty()) action.append(" \"").append(call.name).append("\"");
+        if (call.id) action += " " + resource_text(*call.id);
+        if (call.part.subresources) action += ", " + range_text(*call.part.subresources) + ",";
+        if (call.part.bytes.offset || call.part.bytes.size != VK_WHOLE_SIZE)
+            action += ", " + range_text(call.part.bytes) + ",";
+        if (call.usage) action += " as " + usage_text(*call.usage);
+        return send_error(config.on_error, refusal, action, particulars);
+    }
+
+    std::string resource_text(ResourceId id) const {
+        Description description;
+        if (!registry.read(id, description)) return id ? "resource #" + std::to_string(index_of(id)) : "a null resource";
+        const Shape& shape = description.shape;
+        const std::string name = registry.name(id);
+        const std::string label = name.empty() ? hex_text(shape.handle) : "\"" + name + "\"";
+        const auto counted = [](std::uint64_t count, const char* unit) {
+            return std::to_string(count) + unit + (count == 1 ? "" : "s");
+        };
+        if (!shape.traits.has(Traits::image)) return "buffer " + label + " (" + counted(shape.length, " byte") + ")";
+        return "image " + label + " (" + aspects_text(shape.traits.aspects) + ", " +
+               counted(shape.traits.mips, " mip") + ", " + counted(shape.length, " layer") + ")";
+    }
+};
+
+}  // namespace sluice::detail

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <cstdint>
+#include <cstring>
+
+#include "../base/memo.hpp"
+#include "../rule/rule_cache.hpp"
+
+namespace sluice::detail {
+
+// Remembers the demand of each usage that has passed its checks, so that they run once.
+class DemandCache {
+public:
+    struct Known {
+        DemandId demand{};
+        bool rare = false;  // It involves the host, or writes the other aspect.
+    };
+
+    VkQueueFlags queue() const { return static_cast<VkQueueFlags>(queue_ >> queue_shift); }
+    void set_queue(VkQueueFlags queue) { queue_ = std::uint64_t{queue & queue_kind::all} << queue_shift; }
+
+    // For a use of all aspects.
+    SLUICE_DETAIL_HOT const Known* find(const Usage& usage, const Traits& traits) const {
+        return known_.find(key_of(usage, traits, 0));
+    }
+
+    Refusal demand_of(const Usage& usage, Traits traits, VkImageAspectFlags aspects, Demand::Kind kind,
+                      const Config& config, RuleCache& rules, DemandId& demand) {
+        const Key key = key_of(usage, traits, (traits.aspects & ~aspects) | static_cast<unsigned>(kind) << 8);
+        const Known* known = known_.find(key);
+        if (!known) {
+            // A release names the usage of another queue.
+            const Request request{usage, traits, aspects, kind == Demand::Kind::release ? queue_kind::all : queue(),
+                                  kind};
+            if (const Refusal refusal = check_request(request, config)) return refusal;
+            Demand made = make_demand(request, config);
+            if (writes_other_aspect(request, made, config)) made.other_aspect = rules.intern(other_aspect_of(made));
+            known = &known_.insert(key, {rules.intern(made), made.on_host() || made.other_aspect});
+        }
+        demand = known->demand;
+        return {};
+    }
+
+    // The usage must have been accepted on such a queue before.
+    DemandId demand_on_queue(const Usage& usage, Traits traits, VkQueueFlags flags, const Config& config,
+                             RuleCache& rules) {
+        const VkQueueFlags own = queue();
+        DemandId demand{};
+        set_queue(flags);
+        demand_of(usage, traits, traits.aspects, Demand::Kind::use, config, rules, demand);
+        set_queue(own);
+        return demand;
+    }
+
+private:
+    struct Key {
+        std::uint64_t stages = 0, access = 0, rest = 0, traits = 0;
+
+        SLUICE_DETAIL_HOT std::uint64_t hash() const {
+            return ((stages * 9 + access) * 9 + rest * 4 + traits) * golden_ratio;
+        }
+        SLUICE_DETAIL_HOT friend bool operator==(const Key& a, const Key& b) {
+            return a.stages == b.stages && a.access == b.access && a.rest == b.rest && a.traits == b.traits;
+        }
+    };
+
+    SLUICE_DETAIL_HOT Key key_of(const Usage& usage, const Traits& traits, std::uint64_t variant) const {
+        std::uint64_t word = 0;
+        std::memcpy(&word, &traits, sizeof word);
+        const UsageWords words = UsageWords::of(usage);
+        return {words.stages, words.access, words.rest | queue_ | variant << 52, word};
+    }
+
+    static constexpr int queue_shift = 40;  // Past a usage's marks.
+
+    Memo<Key, Known> known_;
+    std::uint64_t queue_ = std::uint64_t{queue_kind::all} << queue_shift;
+};
+
+}  // namespace sluice::detail

@@ -1,0 +1,74 @@
+// The rules that the fast paths rest on. The library never checks them itself: the property tests and the fuzzer do,
+// between calls. Each function returns the first rule that is broken, or null.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "stream.hpp"
+
+namespace sluice::detail {
+
+// Of a range's state, against what lets a use skip looking at it.
+inline const char* broken_state_rule(Stream& stream, const Slot& slot, const Cell& cell, const Box& box) {
+    using Hold = State::Hold;
+    const State& state = stream.engine.rules.state(cell.state);
+    if ((state.hold == Hold::aliased || state.hold == Hold::released) && !slot.needs_full_check())
+        return "a resource whose state may refuse a use needs the full check";
+    if ((state.hold == Hold::in_flight && !stream.modes.has(Modes::split_open)) ||
+        (state.hold == Hold::attached && !stream.is_rendering()))
+        return "a range is held only while its split barrier or its pass is open";
+    if (!stream.engine.ownership.is_released(slot, box, state.hold == Hold::released))
+        return "a range has an early release exactly if its state says so";
+    if (!stream.is_settled_trusted(slot)) return nullptr;
+    const Outcome again = stream.engine.rules.outcome(cell.state, slot.settled, stream.engine.queue);
+    if (again.barrier || again.refusal != Result::ok || again.writes)
+        return "repeating a settled demand needs no barrier and is never refused";
+    return nullptr;
+}
+
+inline const char* broken_slot_rule(Stream& stream, const Slot& slot, const std::vector<Region>& declared) {
+    if (slot.has_rows && !slot.runs) return "only a resource with runs has rows";
+    if (slot.in_set() && slot.settled && !stream.held.holds_settled(slot)) return "a set's member is never settled";
+    if (slot.settled && !stream.engine.rules.demand(slot.settled).can_settle()) return "only plain reads settle";
+    if (stream.is_settled_trusted(slot) && (stream.modes.has(Modes::committed) || stream.observer()))
+        return "no settled demand counts while a stream is committed or observed";
+
+    const char* rule = nullptr;
+    const Cell* last = nullptr;
+    slot.all_of(slot.shape.whole(), [&](const Cell& cell, RunKey begin, RunKey end) {
+        slot.keys().for_each_box(begin, end, [&](const Box& box) {
+            bool is_listed = false;
+            for (const Region& each : declared) is_listed |= each.slot == &slot && each.box.overlaps(box);
+            if (cell.pending && (!is_listed || slot.settled || !stream.engine.ledger.in_step(slot) || !stream.step_open))
+                rule = "a pending demand is listed for the flush, in an open step, on a resource that isn't settled";
+            if (!rule) rule = broken_state_rule(stream, slot, cell, box);
+        });
+        if (last && last != &cell && *last == cell && !cell.pending) rule = "equal neighbours are one run";
+        last = &cell;
+        return !rule;
+    });
+    if (const Cell* only = slot.runs ? slot.only_run() : nullptr; only && !only->pending)
+        return "a resource in one state has no run map";
+    return rule;
+}
+
+inline const char* broken_rule(Stream& stream) {
+    const Ledger& ledger = stream.engine.ledger;
+    if (stream.modes.has(Modes::committed) && (stream.unfinished() || !stream.is_local()))
+        return "only a recorder or a plan is committed, and only between steps";
+    if (!stream.engine.pieces.empty() || stream.engine.ownership.has_due()) return "no barrier waits between calls";
+
+    std::vector<Region> declared;
+    ledger.for_each_declared([&](Slot& slot, const Box& box) { declared.push_back({&slot, slot.id, box}); });
+    const char* rule = nullptr;
+    std::size_t leaves = 0;
+    ledger.for_each_slot([&](const Slot& slot) {
+        if (slot.runs && !stream.used.has(slot)) rule = "only a resource that the recording has used has runs";
+        if (!rule && slot.runs) rule = RunMaps<Cell>::broken_rule(slot.runs, leaves);
+        if (!rule && slot.shape.length && stream.used.has(slot)) rule = broken_slot_rule(stream, slot, declared);
+    });
+    return rule || leaves == ledger.leaves_in_use() ? rule : "every leaf that the pool has lent is in a run map";
+}
+
+}  // namespace sluice::detail

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "../store/ledger.hpp"
+#include "registry.hpp"
+
+namespace sluice::detail {
+
+// The resources that a recorder or a plan has used in its recording.
+//
+// The slots of earlier recordings stay in the ledger, so that their resources needn't be looked up again. A tracker
+// never starts a recording, so all of its slots count as used.
+class UsedResources {
+public:
+    UsedResources(Ledger& ledger, const Registry& registry) : ledger_(ledger), registry_(registry) {}
+
+    std::span<Slot* const> all() const { return {all_.begin(), all_.end()}; }
+    // One of them that is known to have been removed since, if any.
+    ResourceId removed() const { return removed_; }
+
+    void start_recording() {
+        for (Slot* slot : all_)
+            if (slot->runs) ledger_.fill(*slot, {});
+        all_.clear();
+        removed_ = {};
+        first_step_ = ledger_.step();
+        ledger_.end_step();
+    }
+
+    bool has(const Slot& slot) const { return slot.step >= first_step_; }
+
+    // Takes up the slot of an earlier recording. Returns false if the resource has been removed.
+    SLUICE_DETAIL_HOT bool add(Slot& slot) {
+        if (!registry_.holds(slot.id)) return false;
+        slot.step = first_step_;
+        slot.settled = {};
+        slot.whole.state = RuleCache::untouched;
+        all_.extend() = &slot;
+        return true;
+    }
+
+    // Takes up the slot with its settled read as part of the step, if that read is all that its last recording did.
+    // The slot is then already as the flush would leave it.
+    SLUICE_DETAIL_HOT bool add_as_before(Slot& slot, const RuleCache& rules) {
+        if (has(slot) || rules.state(slot.whole.state).entry != slot.settled || !registry_.holds(slot.id))
+            return false;
+        ledger_.declare_ahead(slot);
+        all_.extend() = &slot;
+        return true;
+    }
+
+    // Null if there is no such resource.
+    Slot* find_or_add(ResourceId id) {
+        if (Slot* slot = ledger_.find(id); slot && has(*slot)) return slot;
+        Description description;
+        if (!registry_.read(id, description)) return nullptr;
+        // The slot's earlier resource was removed while this recording used it. The commit must still find that out.
+        if (const Slot& place = ledger_.place_of(id); has(place)) removed_ = place.id;
+        Slot& slot = ledger_.open(id, description.shape, {});
+        return add(slot) ? &slot : nullptr;
+    }
+
+private:
+    std::uint64_t first_step_ = 0;
+    Ledger& ledger_;
+    const Registry& registry_;
+    StepList<Slot*> all_;
+    ResourceId removed_{};
+};
+
+}  // namespace sluice::detail

@@ -1,0 +1,261 @@
+// A tracker's queues: choosing one, ending its submission, and moving ownership.
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <array>
+#include <cstdint>
+#include <memory>
+#include <mutex>
+#include <span>
+#include <vector>
+
+#include "../../queue.hpp"
+#include "../stream/declare.hpp"
+
+namespace sluice::detail {
+
+class Submissions {
+public:
+    explicit Submissions(Stream& stream) : stream_(stream), engine_(stream.engine), context_(stream.context) {}
+
+    // `nobody` if the tracker doesn't know the queue.
+    QueueIndex index_of_queue(Queue queue) const {
+        if (queue == external_queue) return external_owner;
+        if (queue == foreign_queue) return foreign_owner;
+        const std::uint64_t index = Ids::raw(queue) - context_.registry.tag();
+        return engine_.timelines && index < timelines().count() ? static_cast<QueueIndex>(index) : nobody;
+    }
+
+    Queue add_queue(const QueueInfo& info) {
+        const std::lock_guard lock{context_.mutex};
+        if (const Refusal refusal = check_queue(info)) {
+            context_.fail(refusal, {"add a queue"});
+            return {};
+        }
+        if (!engine_.timelines) {
+            engine_.timelines = std::make_unique<Timelines>();
+            engine_.submission_has_work = engine_.ledger.step() > 1;
+            stream_.demands.set_queue(info.flags);
+        }
+        const QueueIndex queue = timelines().add(info);
+        engine_.rules.set_family(queue, info.family);
+        return context_.queue_at(queue);
+    }
+
+    Result begin(Queue queue) {
+        const Call call{"begin a submission"};
+        const QueueIndex index = index_of_queue(queue);
+        if (index >= limits::queues) return context_.fail(refusal::unknown_queue, call);
+        if (index == engine_.queue) return Result::ok;
+        if (const Refusal refusal = unfinished()) return context_.fail(refusal, call);
+        if (engine_.submission_has_work)
+            return context_.fail({Result::wrong_order, "another queue's submission has work. Call submit() first."},
+                                 call);
+        engine_.queue = index;
+        stream_.demands.set_queue(timelines().info(index).flags);
+        stream_.distrust_settled();
+        return Result::ok;
+    }
+
+    Ticket ticket() const {
+        return engine_.timelines ? Ticket{context_.queue_at(engine_.queue), engine_.now()} : Ticket{};
+    }
+
+    Submission submit(VkSemaphore also_signal) {
+        Submission submission;
+        if (const Refusal refusal = engine_.timelines ? unfinished() : refusal::no_queue) {
+            submission.result = context_.fail(refusal, {"submit"});
+            return submission;
+        }
+        // The spans that are handed out point into these, so they must not move from here on.
+        semaphores_.clear();
+        semaphores_.reserve((limits::queues + 2) * limits::queues + acquires_.size());
+        gather_releases();
+        submission.releases = releases_;
+        static_cast<Semaphores&>(submission) = close(engine_.queue, acquires_, also_signal);
+        acquires_.clear();
+        engine_.submission_has_work = false;
+        stream_.distrust_settled();
+        if (context_.observer) context_.observer->submitted(submission);
+        return submission;
+    }
+
+    Result finished(Ticket ticket) {
+        const Call call{"count a submission as finished"};
+        const QueueIndex queue = index_of_queue(ticket.queue);
+        if (queue >= limits::queues) return context_.fail(refusal::unknown_queue, call);
+        if (ticket.value >= timelines().open_value(queue))
+            return context_.fail(
+                {Result::wrong_order, "the queue hasn't submitted that value. Pass a ticket that submit() gave."},
+                call);
+        timelines().finish(queue, ticket.value);
+        return Result::ok;
+    }
+
+    bool is_finished(Ticket ticket) const {
+        const QueueIndex queue = index_of_queue(ticket.queue);
+        return queue < limits::queues && ticket.value <= timelines().finished_value(queue);
+    }
+
+    Result release(ResourceId id, Queue to, const Usage& next, const Part& part) {
+        const Call call{"release", &id, &next, part};
+        const QueueIndex target = index_of_queue(to);
+        if (!engine_.timelines) return context_.fail(refusal::no_queue, call);
+        if (target == nobody) return context_.fail(refusal::unknown_queue, call);
+        if (stream_.is_rendering()) return context_.fail(refusal::in_rendering, call);
+        CheckedUse use;
+        if (const Result result = prepare(stream_, call, Demand::Kind::release, use); result != Result::ok)
+            return result;
+
+        if (!use.slot) return Result::ok;
+
+        const Demand& asked = engine_.rules.demand(use.demand);
+        Demand demand;
+        demand.kind = Demand::Kind::release;
+        demand.target = target;
+        demand.layout = asked.layout;
+        demand.image = asked.image;
+        demand.exclusive = asked.exclusive;
+        demand.names_no_family = asked.names_no_family;
+        use.demand = engine_.rules.intern(demand);
+        use.slot->require_full_check();
+        if (const Result result = admit(stream_, use, call); result != Result::ok) return result;
+        declare(stream_, use);
+        report(stream_, use, next);
+        return Result::ok;
+    }
+
+    Result assume_owner(ResourceId id, Queue owner) {
+        const Call call{"set the owner of", &id};
+        const QueueIndex index = index_of_queue(owner);
+        Slot* slot = engine_.ledger.find(id);
+        if (!slot) return context_.fail(refusal::unknown_id, call);
+        if (!engine_.timelines) return context_.fail(refusal::no_queue, call);
+        if (!is_outside(index))
+            return context_.fail({Result::invalid_argument,
+                                  "the owner must be external_queue or foreign_queue. For one of "
+                                  "the tracker's queues, call begin() and assume()."},
+                                 call);
+        if (const Result result = admit_replacement(*slot, call); result != Result::ok) return result;
+        slot->require_full_check();
+        engine_.ledger.update(*slot, slot->shape.whole(), [&](Cell& cell, RunKey, RunKey) {
+            State state = engine_.rules.state(cell.state);
+            state.owner = index;
+            cell.state = engine_.rules.intern(state);
+        });
+        engine_.note_change(*slot);
+        return Result::ok;
+    }
+
+    VkSemaphoreSubmitInfo acquire(ResourceId id, VkSemaphore semaphore, const Usage& first_use) {
+        const Call call{"acquire", &id, &first_use};
+        CheckedUse use;
+        Result result = semaphore == VK_NULL_HANDLE
+                            ? context_.fail({Result::invalid_argument,
+                                             "the semaphore is null. Pass the one that vkAcquireNextImageKHR signals."},
+                                            call)
+                            : prepare(stream_, call, Demand::Kind::use, use);
+        if (result == Result::ok) result = admit_replacement(*use.slot, call);
+        if (result != Result::ok) return semaphore_info(VK_NULL_HANDLE, 0, 0);
+
+        const Stages used = engine_.rules.demand(use.demand).device_stages();
+        const Stages stages = used ? used : stage::all_commands;
+        engine_.overwrite(*use.slot, use.box, [&](StateId presented) {
+            return engine_.rules.intern(acquired(engine_.rules.state(presented), stages));
+        });
+        if (engine_.timelines) acquires_.push_back(semaphore_info(semaphore, 0, stages));
+        return semaphore_info(semaphore, 0, stages);
+    }
+
+private:
+    Timelines& timelines() const { return *engine_.timelines; }
+
+    Refusal unfinished() const {
+        return stream_.modes.has(Modes::split_open)
+                   ? Refusal{Result::wrong_order, "a split barrier is set and not waited for. Call wait_event() first."}
+                   : stream_.unfinished();
+    }
+
+    Refusal check_queue(const QueueInfo& info) const {
+        if (info.family >= VK_QUEUE_FAMILY_FOREIGN_EXT || !(info.flags & queue_kind::all))
+            return {Result::invalid_argument,
+                    "its family or flags aren't a real queue's. For an outside owner, use external_queue or "
+                    "foreign_queue."};
+        if (!engine_.timelines) return stream_.unfinished();
+        if (timelines().count() == limits::queues)
+            return {Result::limit_exceeded, "a tracker has at most 8 queues. Use fewer."};
+        for (QueueIndex other{}; other < timelines().count(); ++other) {
+            VkSemaphore taken = timelines().info(other).timeline;
+            if (taken == VK_NULL_HANDLE || info.timeline == VK_NULL_HANDLE || taken == info.timeline)
+                return {Result::invalid_argument,
+                        "with several queues, each needs a timeline semaphore of its own. Give each one."};
+        }
+        return {};
+    }
+
+    // Whether the whole resource's state may be replaced now.
+    Result admit_replacement(Slot& slot, const Call& call) {
+        return admit_outside_step(stream_, {&slot, slot.shape.whole(), engine_.operation(Demand::Kind::assume)}, call);
+    }
+
+    // The presentation engine may read until the semaphore is signalled, so all access chains from the wait's stages.
+    State acquired(const State& presented, Stages stages) const {
+        State state;
+        state.write.stages = stages;
+        state.writer = engine_.queue;
+        // Another family couldn't release it before this very submission has waited, so its contents are given up.
+        const bool kept = presented.owner == nobody || !engine_.timelines ||
+                          (!is_outside(presented.owner) &&
+                           timelines().info(presented.owner).family == timelines().info(engine_.queue).family);
+        if (kept) state.layout = presented.layout;
+        if (kept && presented.owner != nobody) state.owner = engine_.queue;
+        return state;
+    }
+
+    Semaphores close(QueueIndex queue, std::span<const VkSemaphoreSubmitInfo> also_wait, VkSemaphore also_signal) {
+        const std::size_t first_wait = semaphores_.size();
+        const Ticket closed{context_.queue_at(queue), timelines().close(queue, semaphores_)};
+        for (const VkSemaphoreSubmitInfo& wait : also_wait) semaphores_.push_back(wait);
+        const std::size_t first_signal = semaphores_.size();
+        if (VkSemaphore timeline = timelines().info(queue).timeline; timeline != VK_NULL_HANDLE)
+            semaphores_.push_back(semaphore_info(timeline, closed.value, stage::all_commands));
+        if (also_signal != VK_NULL_HANDLE) semaphores_.push_back(semaphore_info(also_signal, 0, stage::all_commands));
+        const std::span<const VkSemaphoreSubmitInfo> all = semaphores_;
+        return {closed, all.subspan(first_wait, first_signal - first_wait), all.subspan(first_signal)};
+    }
+
+    // Makes one submission for each queue that has to release something.
+    void gather_releases() {
+        std::vector<Ownership::Late>& late = engine_.ownership.late;
+        std::array<BarrierList::Bound, limits::queues + 1> bounds{};
+        releases_.clear();
+        release_barriers_.clear();
+        for (QueueIndex queue{}; queue < timelines().count() && !late.empty(); ++queue) {
+            bool releases = false;
+            for (const Ownership::Late& each : late) {
+                if (each.release.queue != queue) continue;
+                release_barriers_.add(each.release, each.shape, each.box);
+                releases = true;
+            }
+            if (!releases) continue;
+            releases_.push_back({close(queue, {}, VK_NULL_HANDLE)});
+            bounds[releases_.size()] = release_barriers_.end_batch();
+            timelines().need(engine_.queue, queue, releases_.back().ticket.value, stage::all_commands);
+        }
+        for (std::size_t at = 0; at < releases_.size(); ++at)
+            releases_[at].barriers = release_barriers_.view(bounds[at], bounds[at + 1]);
+        late.clear();
+    }
+
+    Stream& stream_;
+    Engine& engine_;
+    Context& context_;
+
+    std::vector<VkSemaphoreSubmitInfo> acquires_;  // The swapchain's semaphores that the open submission waits for.
+    std::vector<VkSemaphoreSubmitInfo> semaphores_;
+    std::vector<Release> releases_;
+    BarrierList release_barriers_;
+};
+
+}  // namespace sluice::detail
