@@ -1,9 +1,14 @@
-# Writes one header that stands in for <sluice/sluice.hpp>:
-#     cmake -DOUTPUT=FILE -P cmake/amalgamate.cmake
+# Writes one header that stands in for <sluice/sluice.hpp>, or with -DHEADER=api.hpp for <sluice/api.hpp>:
+#     cmake -DOUTPUT=FILE [-DHEADER=api.hpp] -P cmake/amalgamate.cmake
 cmake_minimum_required(VERSION 3.21)
 
 if(NOT OUTPUT OR IS_DIRECTORY "${OUTPUT}")
     message(FATAL_ERROR "Name the file to write: cmake -DOUTPUT=FILE -P ${CMAKE_CURRENT_LIST_FILE}")
+endif()
+if(NOT DEFINED HEADER)
+    set(HEADER sluice.hpp)
+elseif(NOT HEADER MATCHES "^(sluice|api)\\.hpp$")
+    message(FATAL_ERROR "HEADER must be sluice.hpp or api.hpp, not '${HEADER}'.")
 endif()
 file(REAL_PATH "${CMAKE_CURRENT_LIST_DIR}/../include" include_dir)
 file(REAL_PATH "${OUTPUT}" output)
@@ -43,7 +48,7 @@ function(expand header out)
     set(${out} "${text}${rest}" PARENT_SCOPE)
 endfunction()
 
-expand("${include_dir}/sluice/sluice.hpp" library)
+expand("${include_dir}/sluice/${HEADER}" library)
 file(READ "${CMAKE_CURRENT_LIST_DIR}/../LICENSE" licence)
 file(WRITE "${output}"
      "// sluice in one header, written by cmake/amalgamate.cmake.\n/*\n${licence}*/\n#pragma once\n${library}")

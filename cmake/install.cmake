@@ -8,8 +8,8 @@ install(FILES LICENSE TYPE DOC)
 install(TARGETS sluice EXPORT sluice-targets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(EXPORT sluice-targets NAMESPACE sluice:: DESTINATION ${package_dir})
 
-# Before 1.0, a new minor version may change the API.
-write_basic_package_version_file(sluice-config-version.cmake COMPATIBILITY SameMinorVersion ARCH_INDEPENDENT)
+# A program written for one release works with every later one.
+write_basic_package_version_file(sluice-config-version.cmake COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)
 install(FILES cmake/sluice-config.cmake cmake/vulkan_headers.cmake ${PROJECT_BINARY_DIR}/sluice-config-version.cmake
         DESTINATION ${package_dir})
 

@@ -1,19 +1,26 @@
-# Sets `out` to a target for the Vulkan headers: the project's own if it has one, else the SDK's or the system's.
-# Sets it to nothing if there are none, since they may reach the compiler in some other way. No loader is needed.
+# Sets `out` to a target for the Vulkan headers: the project's own, else the SDK's or the system's. If there are none it
+# adds nothing, since they may reach the compiler in some other way. No loader is needed.
 function(sluice_find_vulkan_headers out)
-    set(${out} "" PARENT_SCOPE)
     if(TARGET Vulkan::Headers)
         set(${out} Vulkan::Headers PARENT_SCOPE)
         return()
     endif()
-    find_path(Vulkan_INCLUDE_DIR vulkan/vulkan_core.h HINTS ENV VULKAN_SDK PATH_SUFFIXES include Include)
-    if(NOT Vulkan_INCLUDE_DIR)
+    set(${out} sluice::vulkan_headers PARENT_SCOPE)
+    if(TARGET sluice::vulkan_headers)
         return()
     endif()
-    # Not named Vulkan::Headers, which the project may still want to define after this.
-    if(NOT TARGET sluice::vulkan_headers)
-        add_library(sluice::vulkan_headers INTERFACE IMPORTED GLOBAL)
-        target_include_directories(sluice::vulkan_headers INTERFACE "${Vulkan_INCLUDE_DIR}")
+
+    # Not cached as Vulkan_INCLUDE_DIR, which would decide the project's own search.
+    find_path(sluice_fallback vulkan/vulkan_core.h HINTS ENV VULKAN_SDK PATH_SUFFIXES include Include NO_CACHE)
+    if(Vulkan_INCLUDE_DIR)
+        set(sluice_fallback "${Vulkan_INCLUDE_DIR}")
+    elseif(NOT sluice_fallback)
+        set(sluice_fallback "")
     endif()
-    set(${out} sluice::vulkan_headers PARENT_SCOPE)
+    # The project may still define Vulkan::Headers, so each target that links sluice decides when it is generated.
+    set(has_own "$<TARGET_EXISTS:Vulkan::Headers>")
+    add_library(sluice::vulkan_headers INTERFACE IMPORTED GLOBAL)
+    target_include_directories(sluice::vulkan_headers INTERFACE
+                               "$<${has_own}:$<TARGET_PROPERTY:Vulkan::Headers,INTERFACE_INCLUDE_DIRECTORIES>>"
+                               "$<$<NOT:${has_own}>:${sluice_fallback}>")
 endfunction()

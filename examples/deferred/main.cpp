@@ -49,7 +49,7 @@ Rendered render(const sample::Device& device, const deferred::Assets& assets, co
         } else {
             for (const Pass& pass : passes) report(pass, pass.run(tracker, cmd));
         }
-        cmd.submit();
+        static_cast<void>(cmd.submit());
         advisor.end_frame();
     };
 

@@ -5,7 +5,6 @@
 #include <sluice/sluice.hpp>
 #ifdef SLUICE_DETAIL_CPP20
 
-
 #include <cstdint>
 #include <optional>
 

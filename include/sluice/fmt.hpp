@@ -20,9 +20,9 @@ template <class T, class... Others>
 concept OneOf = (std::same_as<T, Others> || ...);
 
 template <class T>
-concept Printable = OneOf<T, Result, Image, Buffer, Set, Queue, Usage, Batch, Split, PlannedSplit, Ticket, Release, Submission, HostWait,
-                          VkMemoryBarrier2, VkBufferMemoryBarrier2, VkImageMemoryBarrier2, VkSemaphoreSubmitInfo,
-                          AmdCost, Frame, Frame::Hazard, Frame::Advice>;
+concept Printable = OneOf<T, Result, Image, Buffer, Set, Queue, Usage, Batch, Split, PlannedSplit, Ticket, Release,
+                          Submission, HostWait, VkMemoryBarrier2, VkBufferMemoryBarrier2, VkImageMemoryBarrier2,
+                          VkSemaphoreSubmitInfo, AmdCost, Frame, Frame::Hazard, Frame::Advice>;
 
 }  // namespace sluice::detail
 

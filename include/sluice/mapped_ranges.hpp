@@ -35,9 +35,7 @@ public:
     }
 
     /// Aligned, clamped, sorted and disjoint. A view, valid until the next call.
-    std::span<const VkMappedMemoryRange> merged() {
-        return ranges_.merged();
-    }
+    std::span<const VkMappedMemoryRange> merged() { return ranges_.merged(); }
 
     /// Both make one call, or none if there are no ranges, and then `clear`. If the call fails, the ranges stay.
     Result flush(VkDevice device, PFN_vkFlushMappedMemoryRanges function) { return call(device, function, "flush"); }

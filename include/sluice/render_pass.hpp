@@ -72,8 +72,7 @@ public:
     /// Call it in place of `begin_rendering`, before vkCmdBeginRenderPass, and call `end_rendering` after the pass.
     /// It adds the attachments to the open step, and records the step's barriers but for those that the pass's own
     /// dependencies cover. `targets` and `layers` are the framebuffer's. The batch is valid until the next `begin`.
-    Batch begin(Steps& tracker, VkCommandBuffer cmd, std::span<const Target> targets,
-                std::uint32_t layers = 1) {
+    Batch begin(Steps& tracker, VkCommandBuffer cmd, std::span<const Target> targets, std::uint32_t layers = 1) {
         detail::Stream* stream = detail::Internals::stream(tracker);
         if (!stream) return detail::refused(detail::refuse_moved_from());
         return stream->commands.record_result_of(cmd, "begin a render pass",

@@ -126,8 +126,7 @@ inline std::string to_string(const Ticket& ticket) {
 
 inline std::string to_string(const VkSemaphoreSubmitInfo& info) {
     return std::string{"semaphore " + detail::hex_text(std::bit_cast<std::uint64_t>(info.semaphore)) + ", value " +
-                       std::to_string(info.value) + ", at " +
-                       detail::bits_text(info.stageMask, detail::stage_table)};
+                       std::to_string(info.value) + ", at " + detail::bits_text(info.stageMask, detail::stage_table)};
 }
 
 namespace detail {

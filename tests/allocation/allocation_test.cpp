@@ -39,23 +39,23 @@ TEST_CASE("a warm frame allocates nothing, on a tracker, a recorder or a plan") 
         };
 
         CHECK(0 == warm_allocations([&] {
-                  run(tracker, [&] { tracker.flush(); });
+                  run(tracker, [&] { static_cast<void>(tracker.flush()); });
                   end_frame();
               }));
 
         sluice::Recorder recorder{tracker};
         CHECK(0 == warm_allocations([&] {
                   recorder.reset();
-                  run(recorder, [&] { recorder.flush(); });
-                  recorder.commit();
+                  run(recorder, [&] { static_cast<void>(recorder.flush()); });
+                  static_cast<void>(recorder.commit());
                   end_frame();
               }));
 
         // Those made anew take the memory of the last.
         CHECK(0 == warm_allocations([&] {
                   sluice::Recorder fresh{tracker};
-                  run(fresh, [&] { fresh.flush(); });
-                  fresh.commit();
+                  run(fresh, [&] { static_cast<void>(fresh.flush()); });
+                  static_cast<void>(fresh.commit());
                   sluice::Plan fresh_plan{tracker};
                   run(fresh_plan, [&] { fresh_plan.end_step(); });
                   fresh_plan.commit();

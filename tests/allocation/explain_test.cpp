@@ -21,8 +21,8 @@ TEST_CASE("an explainer's memory stays flat while resources, recorders and plans
             sluice::Recorder recorder{tracker};
             recorder.use(image, usage::copy_dst);
             recorder.use(ring, usage::copy_dst, {frame % 64 * 64, 64});
-            recorder.flush();
-            recorder.commit();
+            static_cast<void>(recorder.flush());
+            static_cast<void>(recorder.commit());
             sluice::Plan plan{tracker};
             plan.use(ring, usage::vertex_buffer, {frame % 64 * 64, 64});
             plan.commit();

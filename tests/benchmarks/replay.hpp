@@ -80,7 +80,7 @@ public:
         }
         for (const Step& step : workload.setup) {
             declare(tracker, step);
-            tracker.flush();
+            static_cast<void>(tracker.flush());
         }
     }
 

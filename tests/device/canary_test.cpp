@@ -96,8 +96,8 @@ TEST_CASE("the layer reports a hazard between two submissions", "[canary]") {
         Commands later{c.device};
         fill(c.a, 1).record(c.cmd);
         copy(c.a, c.b).record(later);
-        c.cmd.submit();
-        later.submit();
+        static_cast<void>(c.cmd.submit());
+        static_cast<void>(later.submit());
         check(vkDeviceWaitIdle(c.device));
     });
 }
@@ -107,8 +107,8 @@ TEST_CASE("the layer reports a race between two queues", "[canary]") {
         Commands other{c.device, c.device.transfer};
         fill(c.a, 1).record(c.cmd);
         fill(c.a, 2).record(other);
-        c.cmd.submit();
-        other.submit();
+        static_cast<void>(c.cmd.submit());
+        static_cast<void>(other.submit());
         check(vkDeviceWaitIdle(c.device));
     };
     check_reported("WRITE-RACING-WRITE", race, {.three_queues = true});

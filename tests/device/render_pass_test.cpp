@@ -80,7 +80,7 @@ public:
         } else {
             frames(tracker_);
         }
-        before.submit();
+        static_cast<void>(before.submit());
         cmd.finish();
         rig.require_silence();
         for (uint32_t i = 0; i < colors; ++i) {

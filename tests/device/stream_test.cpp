@@ -24,14 +24,14 @@ void through_tracker(sluice::Tracker& tracker, std::span<const Pass> passes, con
     for (const auto run : in_runs(passes)) {
         Commands& cmd = fresh();
         for (const Pass& pass : run) pass.run(tracker, cmd);
-        cmd.submit();
+        static_cast<void>(cmd.submit());
     }
 }
 
 void submit_entry(sluice::Tracker& tracker, const sluice::Batch& entry, Commands& cmd) {
     check(entry.result);
     check(tracker.record(cmd, entry));
-    cmd.submit();
+    static_cast<void>(cmd.submit());
 }
 
 /// The command buffers are recorded last to first, and share entry batches where they can.
@@ -51,7 +51,7 @@ void through_recorders(sluice::Tracker& tracker, std::span<const Pass> passes, c
         const sluice::SharedEntry shared = sluice::commit(std::span{in_order}.subspan(next));
         REQUIRE(shared.count > 0);
         submit_entry(tracker, shared.entry, fresh());
-        for (const size_t end = next + shared.count; next < end; ++next) recorded[next]->submit();
+        for (const size_t end = next + shared.count; next < end; ++next) static_cast<void>(recorded[next]->submit());
     }
 }
 
@@ -62,7 +62,7 @@ Way through_plans(sluice::PlanOptions options) {
             Commands& cmd = fresh();
             sample::declare(plan, half);
             sample::run(plan, half, cmd);
-            cmd.submit();
+            static_cast<void>(cmd.submit());
         }
     };
 }
@@ -75,7 +75,7 @@ void through_plans_in_recorders(sluice::Tracker& tracker, std::span<const Pass> 
         sample::declare(plan, run);
         sample::run(plan, run, cmd);
         submit_entry(tracker, recorder.commit(), fresh());
-        cmd.submit();
+        static_cast<void>(cmd.submit());
     }
 }
 

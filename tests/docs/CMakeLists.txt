@@ -13,7 +13,7 @@ foreach(page IN LISTS pages)
     target_include_directories(sluice_docs_${name} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
     target_include_directories(sluice_docs_${name} SYSTEM PRIVATE ${SLUICE_VOLK_DIR} ${directx_include_dirs})
     target_link_libraries(sluice_docs_${name} PRIVATE sluice::sluice fmt::fmt)
-    target_compile_options(sluice_docs_${name} PRIVATE -O0 -Wno-unused -Wno-unused-parameter)
+    target_compile_options(sluice_docs_${name} PRIVATE -fsyntax-only -Wno-unused -Wno-unused-parameter)
     add_dependencies(sluice_docs sluice_docs_${name})
 endforeach()
 

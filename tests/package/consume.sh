@@ -30,7 +30,7 @@ build_with_cmake() {
     [[ ! -e installed ]] || fail "installing the consumer also installed sluice"
 }
 
-compile() { "${CXX:-c++}" -std=c++20 "$@" consumer/main.cpp -o out/consumer; }
+compile() { "${CXX:-c++}" -std=c++20 "$@" consumer/*.cpp -o out/consumer; }
 
 case $route in
 find_package)
@@ -39,6 +39,16 @@ find_package)
     ;;
 add_subdirectory)
     build_with_cmake -DSLUICE="$scratch/sluice"
+    ;;
+own_headers_later)
+    # An SDK that must not be read, and headers of the engine's own that must.
+    mkdir -p sdk/include/vulkan own/vulkan
+    echo '#error "the SDK came ahead of the headers of the engine"' >sdk/include/vulkan/vulkan_core.h
+    printf '#define ENGINE_HEADERS\n#include_next <vulkan/vulkan_core.h>\n' >own/vulkan/vulkan_core.h
+    for kind in built imported; do
+        rm -rf out
+        VULKAN_SDK=$scratch/sdk build_with_cmake -DSLUICE="$scratch/sluice" -DOWN="$scratch/own" -DKIND=$kind
+    done
     ;;
 fetch_content)
     export GIT_CONFIG_GLOBAL=/dev/null
@@ -54,6 +64,7 @@ copied_folder)
     ;;
 single_header)
     cmake -DOUTPUT=third_party/sluice/sluice.hpp -P sluice/cmake/amalgamate.cmake
+    cmake -DOUTPUT=third_party/sluice/api.hpp -DHEADER=api.hpp -P sluice/cmake/amalgamate.cmake
     compile -I third_party
     ;;
 pkg_config)

@@ -3,8 +3,7 @@
 
 namespace {
 
-template <class Target>
-void declare(Target& target, sluice::Image image, sluice::Buffer buffer, const VkImageSubresourceRange& range) {
+void declare(sluice::Uses& target, sluice::Image image, sluice::Buffer buffer, const VkImageSubresourceRange& range) {
     target.use(image, sluice::usage::color_write.discard());
     target.use(image, sluice::usage::sampled(sluice::Shader::fragment) | sluice::usage::depth_read, range);
     target.use(buffer, sluice::usage::storage_write(sluice::Shader::compute).unordered(), {0, 16});

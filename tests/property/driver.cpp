@@ -53,7 +53,10 @@ bool Driver::perform(const Action& action) {
     const std::size_t calls = rig_.calls;
     const std::size_t refusals = rig_.outcome.refusals;
     Dice dice{action.bytes};
-    rig_.attempt([&] { dispatch(action.verb, dice); });
+    rig_.attempt([&] {
+        dispatch(action.verb, dice);
+        check_invariants();
+    });
     return rig_.calls != calls + 1 || rig_.outcome.refusals != refusals + 1;
 }
 
@@ -112,6 +115,19 @@ Outcome Driver::finish() {
     trace_.commands.insert(trace_.commands.end(), open_.begin(), open_.end());
     rig_.outcome.trace = std::move(trace_);
     return std::move(rig_.outcome);
+}
+
+void Driver::check_invariants() {
+    const auto check_one = [&](const sluice::Uses& uses) {
+        if (const char* rule = sluice::detail::broken_rule(*sluice::detail::Internals::stream(uses))) {
+            rig_.require(false, std::string{"the library breaks its own rule: "} + rule);
+        }
+    };
+    check_one(rig_.tracker());
+    check_one(*planning_.plan);
+    for (const Recording& recording : recordings_) {
+        check_one(*recording.recorder);
+    }
 }
 
 void Driver::check_layouts() {

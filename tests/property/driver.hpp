@@ -76,6 +76,7 @@ private:
     void set_event();
     void wait_event(std::size_t index);
     Commands recorded_batch(const sluice::Batch& batch, const char* call);
+    void check_invariants();
     void check_layouts();
     [[nodiscard]] bool may_be_refused(const Subject& subject) const;
     [[nodiscard]] bool in_flight(model::Handle handle) const;

@@ -33,7 +33,7 @@ public:
     /// Whether some resource accepts the usage.
     bool accepts(model::Stages stages, model::Accesses accesses) {
         const sluice::Usage usage{stages, accesses, VK_IMAGE_LAYOUT_GENERAL};
-        rig_.tracker().flush();
+        static_cast<void>(rig_.tracker().flush());
         return rig_.tracker().use(buffer_, usage) == sluice::Result::ok ||
                std::ranges::any_of(images_, [&](sluice::Image image) {
                    return rig_.tracker().use(image, usage) == sluice::Result::ok;

@@ -32,11 +32,11 @@ int main() {
             tracker.use(images[n], as);
             if ((n + 1) % (count / groups) != 0) continue;
             tracker.name_step(name + std::to_string(n / (count / groups)));
-            tracker.flush();
+            static_cast<void>(tracker.flush());
         }
     };
     in_groups("<b>upload</b>-", usage::copy_dst);
-    tracker.submit();
+    static_cast<void>(tracker.submit());
     tracker.begin(second);
     in_groups("描画-", usage::sampled(sluice::Shader::fragment));
 
@@ -44,8 +44,8 @@ int main() {
     tracker.use(
         tracker.add_buffer(bench::made_up_handle<VkBuffer>(1), bench::buffer_info({.size = 64}), "<i>quiet</i>"),
         usage::vertex_buffer);
-    tracker.flush();
-    tracker.submit();
+    static_cast<void>(tracker.flush());
+    static_cast<void>(tracker.submit());
 
     const std::string page = sluice::to_html(explainer.end_frame(), "</title><u>frame</u>");
     return std::fwrite(page.data(), 1, page.size(), stdout) == page.size() ? 0 : 1;

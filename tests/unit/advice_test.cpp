@@ -46,7 +46,7 @@ TEST_CASE("a read of contents that were never written or were discarded is repor
     }
     SECTION("aliased memory") {
         scene.pass("fill", scene.grid, usage::copy_dst);
-        scene.tracker.alias(scene.grid, scene.lit);
+        static_cast<void>(scene.tracker.alias(scene.grid, scene.lit));
         scene.pass("blur", scene.lit, fragments_sample);
         expected = "Fix: Write it after alias().";
     }
@@ -115,13 +115,13 @@ TEST_CASE("a read of what a store op dropped is reported, unless an aspect was s
                                           .pDepthAttachment = &depth,
                                           .pStencilAttachment = &stencil},
                           {.depth_stencil = target});
-        scene.tracker.begin_rendering();
+        static_cast<void>(scene.tracker.begin_rendering());
     }
     SECTION("a render pass object") {
         const sluice::RenderPass pass{
             {{{.format = VK_FORMAT_D24_UNORM_S8_UINT, .load = clear, .store = store, .stencil_store = drop}},
              {{.depth_stencil = 0}}}};
-        sluice::RenderPassEffect{pass}.begin(scene.tracker, {&target, 1});
+        static_cast<void>(sluice::RenderPassEffect{pass}.begin(scene.tracker, {&target, 1}));
     }
     scene.tracker.end_rendering();
     scene.pass("fog", target.image, fragments_sample);
@@ -142,7 +142,7 @@ TEST_CASE("a local read comes before the store op that drops the attachment") {
         VkRenderingInfo{
             .renderArea = {{}, {256, 256}}, .layerCount = 1, .colorAttachmentCount = 1, .pColorAttachments = &color},
         {.color = {&target, 1}});
-    scene.tracker.begin_rendering();
+    static_cast<void>(scene.tracker.begin_rendering());
     scene.step(scene.lit, usage::local_read);
     scene.tracker.end_rendering();
     CHECK(scene.explainer.end_frame().advice.empty());
@@ -214,7 +214,7 @@ TEST_CASE("a write that something may read is not reported") {
         scene.add_queue(0);
         scene.step(scene.grid, compute_writes);
         scene.tracker.release(scene.grid, sluice::external_queue);
-        scene.tracker.flush();
+        static_cast<void>(scene.tracker.flush());
         scene.tracker.remove(scene.grid);
     }
     CHECK(advice_on(scene.explainer, AdviceKind::unread_write).empty());
@@ -308,7 +308,7 @@ TEST_CASE("the calls that a plan would save are reported, and a plan does save t
     for (int frame = 0; frame < 2; ++frame) {
         for (const bench::Step& step : workload.frame) {
             replay.declare(tracker, step);
-            tracker.flush();
+            static_cast<void>(tracker.flush());
         }
         stepwise = explainer.end_frame();
     }
@@ -334,7 +334,7 @@ TEST_CASE("no plan is advised for a chain, or across submissions") {
     CHECK(advice_on(scene.explainer, AdviceKind::plan_saves_calls).empty());
 
     scene.step(scene.grid, compute_reads);
-    if (submits) scene.tracker.submit();
+    if (submits) static_cast<void>(scene.tracker.submit());
     scene.step(scene.buffer, compute_reads);
     CHECK(advice_on(scene.explainer, AdviceKind::plan_saves_calls).empty() == submits);
 }

@@ -36,7 +36,7 @@ TEST_CASE("folding turns barriers without a transition into one global barrier f
     Scene scene{{.fold_barriers = true}};
     const sluice::Buffer other = scene.add(buffer_info());
     for (const sluice::Usage& next : {compute_writes, compute_reads}) {
-        scene.tracker.flush();
+        static_cast<void>(scene.tracker.flush());
         scene.tracker.use(scene.buffer, next);
         scene.tracker.use(other, next);
         scene.tracker.use(scene.image, next);

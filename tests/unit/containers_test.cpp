@@ -32,6 +32,9 @@ TEST_CASE("a run map agrees with a plain array, and has no equal neighbours") {
             ++runs;
             return differs;
         });
+        size_t leaves = 0;
+        REQUIRE(Maps::broken_rule(root, leaves) == nullptr);
+        REQUIRE(leaves == maps.leaves_in_use());
         REQUIRE(merged);
         REQUIRE(seen == plain);
         REQUIRE(maps.leaves_in_use() <= runs / 3 + 2);
@@ -42,19 +45,29 @@ TEST_CASE("a run map agrees with a plain array, and has no equal neighbours") {
     CHECK(maps.leaves_in_use() == 0);
 }
 
-TEST_CASE("sorting agrees with the standard library, in n log n comparisons on unfriendly orders") {
-    const int size = GENERATE(0, 1, 25, 5000), shape = GENERATE(0, 1, 2, 3, 4);
-    std::mt19937 random{3};
-    std::vector<int> values;
-    values.reserve(size);
-    for (int n = 0; n < size; ++n)
-        values.push_back(std::array{n, -n, std::min(n, size - n), static_cast<int>(random() % 3),
-                                    static_cast<int>(random() >> 1)}[shape]);
-    std::vector<int> expected = values;
-    std::sort(expected.begin(), expected.end());
+TEST_CASE("a run map's self-check finds keys out of order, and a branch that has lost track of a child") {
+    using Maps = sluice::detail::RunMaps<int>;
+    Maps maps;
+    Maps::Node* root = maps.create(0);
+    const int runs = GENERATE(3, 100);
+    for (int n = 1; n < runs; ++n)
+        maps.update(root, 10 * n, 2000, 2000, [&](uint64_t, uint64_t, int& old) { old = n; });
+    size_t leaves = 0;
+    REQUIRE(Maps::broken_rule(root, leaves) == nullptr);
+    root->keys[1] += 15;
+    CHECK_THAT(Maps::broken_rule(root, leaves), ContainsSubstring(runs == 3 ? "keys ascend" : "first key of each"));
+}
 
-    int comparisons = 0;
-    sluice::detail::sort(values.data(), values.data() + size, [&](int a, int b) { return ++comparisons, a < b; });
-    CHECK(values == expected);
-    CHECK(comparisons <= 40 * size);
+TEST_CASE("a list keeps its items as it grows, shrinks and is moved") {
+    sluice::detail::List<uint64_t> list;
+    std::vector<uint64_t> plain;
+    for (uint64_t n = 0; n < 1000; ++n) {
+        list.push_back(n);
+        plain.push_back(n);
+    }
+    const size_t size = GENERATE(0, 10, 5000);
+    list.resize(size, 7);
+    plain.resize(size, 7);
+    const sluice::detail::List<uint64_t> moved = std::move(list);
+    CHECK(std::vector(moved.begin(), moved.end()) == plain);
 }

@@ -158,7 +158,7 @@ TEST_CASE("recorders appear in the order of their commits, and a dropped one doe
     const auto record = [&](sluice::Recorder& recorder, std::string_view name, auto resource, sluice::Usage as) {
         recorder.name_step(name);
         recorder.use(resource, as);
-        recorder.flush();
+        static_cast<void>(recorder.flush());
     };
     record(draw, "sky", scene.buffer, compute_reads);
     record(draw, "draw", scene.grid, usage::vertex_buffer);
@@ -171,11 +171,11 @@ TEST_CASE("recorders appear in the order of their commits, and a dropped one doe
     plan.use(scene.grid, compute_writes);
     plan.commit();
 
-    fill.commit();
-    draw.commit();
+    static_cast<void>(fill.commit());
+    static_cast<void>(draw.commit());
     CHECK(reasons_in(scene.explainer.end_frame()) == Sentences{"[patch] grid: write after write, fill -> patch",
                                                                "[entry of sky] grid: read after write, patch -> draw"});
-    fill.commit();
+    static_cast<void>(fill.commit());
     CHECK(reasons_in(scene.explainer.end_frame())[0] == "[entry of fill] grid: write after read, draw -> fill");
 }
 
@@ -186,9 +186,9 @@ TEST_CASE("the entry of a recorder that reads and then writes is explained by th
     for (const sluice::Usage as : {compute_reads, usage::copy_dst}) {
         recorder.name_step(as == compute_reads ? "cull" : "fill");
         recorder.use(scene.grid, as);
-        recorder.flush();
+        static_cast<void>(recorder.flush());
     }
-    recorder.commit();
+    static_cast<void>(recorder.commit());
     CHECK(reasons_in(scene.explainer.end_frame()) ==
           Sentences{"[entry of cull] grid: write later in the recording, draw -> cull",
                     "[fill] grid: write after read, draw cull -> fill"});
@@ -212,20 +212,21 @@ TEST_CASE("recorders that are older than the explainer are followed from their n
     const auto record = [&](sluice::Recorder& recorder) {
         for (int round = 0; round < 2; ++round) {
             recorder.use(scene.buffer, compute_writes);
-            recorder.flush();
+            static_cast<void>(recorder.flush());
         }
     };
     sluice::Recorder fresh{scene.tracker}, finished{scene.tracker};
     record(finished);
     sluice::Explainer explainer{scene.tracker};
+    fresh.use(scene.buffer, compute_writes);
     fresh.name_step("first");
     record(fresh);
-    fresh.commit();
-    finished.commit();
+    static_cast<void>(fresh.commit());
+    static_cast<void>(finished.commit());
     CHECK(reasons_in(explainer.end_frame()) ==
           Sentences{"[step 2] lights: write after write, first -> step 2", "[entry] no reason"});
     record(finished);
-    finished.commit();
+    static_cast<void>(finished.commit());
     CHECK(reasons_in(explainer.end_frame()) == Sentences{"[entry] lights: use after unseen work, -> step 1",
                                                          "[step 2] lights: write after write, step 1 -> step 2"});
 }
@@ -235,8 +236,8 @@ TEST_CASE("a recorder or a plan is followed even if it reuses the memory of one 
     const auto frame = [&] {
         sluice::Recorder recorder{scene.tracker};
         recorder.use(scene.buffer, compute_writes);
-        recorder.flush();
-        recorder.commit();
+        static_cast<void>(recorder.flush());
+        static_cast<void>(recorder.commit());
         sluice::Plan plan{scene.tracker};
         plan.use(scene.buffer, compute_reads);
         plan.commit();
@@ -258,7 +259,7 @@ TEST_CASE("recorders on several threads are explained, while another thread adds
             for (size_t step = 0; step < steps; ++step) {
                 recorder.name_step(std::to_string(n) + "." + std::to_string(step));
                 recorder.use(scene.grid, compute_writes);
-                recorder.flush();
+                static_cast<void>(recorder.flush());
             }
         });
     }
@@ -267,7 +268,7 @@ TEST_CASE("recorders on several threads are explained, while another thread adds
     }};
     for (size_t n = 0; n < count; ++n) {
         threads[n].join();
-        recorders[n].commit();
+        static_cast<void>(recorders[n].commit());
     }
     adder.join();
     const Sentences reasons = reasons_in(scene.explainer.end_frame());
@@ -285,12 +286,12 @@ TEST_CASE("an ownership transfer and its semaphore wait are explained by the wor
     if (early) {
         scene.tracker.name_step("hand over");
         scene.tracker.release(scene.grid, graphics);
-        scene.tracker.flush();
+        static_cast<void>(scene.tracker.flush());
     }
-    scene.tracker.submit();
+    static_cast<void>(scene.tracker.submit());
     scene.tracker.begin(graphics);
     scene.pass("draw", scene.grid, usage::vertex_buffer);
-    scene.tracker.submit();
+    static_cast<void>(scene.tracker.submit());
 
     const Frame frame = scene.explainer.end_frame();
     CHECK(reasons_in(frame) == (early ? Sentences{"[hand over] grid: read after write, upload -> hand over",
@@ -310,7 +311,7 @@ TEST_CASE("aliasing, assumptions, sets, the host and render passes are explained
     Sentences expected;
     SECTION("aliasing") {
         scene.pass("fill", scene.grid, usage::copy_dst);
-        scene.tracker.alias(scene.grid, scene.lit);
+        static_cast<void>(scene.tracker.alias(scene.grid, scene.lit));
         scene.pass("draw", scene.lit, usage::color_write);
         expected = {"[alias grid to lit] grid: aliased memory, fill -> alias grid to lit",
                     "[draw] lit: aliased memory, fill -> draw"};
@@ -339,7 +340,7 @@ TEST_CASE("aliasing, assumptions, sets, the host and render passes are explained
             {{{.format = VK_FORMAT_R8G8B8A8_UNORM, .load = VK_ATTACHMENT_LOAD_OP_CLEAR}}, {{.color = {0}}}}}};
         const sluice::Target target{scene.lit};
         scene.tracker.name_step("draw");
-        effect.begin(scene.tracker, {&target, 1});
+        static_cast<void>(effect.begin(scene.tracker, {&target, 1}));
         scene.tracker.end_rendering();
         scene.pass("blur", scene.lit, fragments_sample);
         expected = {"[blur] lit: read after write, draw -> blur"};
@@ -380,7 +381,7 @@ TEST_CASE("a tracker has one explainer at a time, from between two steps") {
     }
     scene.tracker.use(scene.buffer, compute_reads);
     CHECK(scene.refusal(sluice::Explainer{scene.tracker}.result()) == Result::wrong_order);
-    scene.tracker.flush();
+    static_cast<void>(scene.tracker.flush());
     CHECK(sluice::Explainer{scene.tracker}.result() == Result::ok);
 }
 

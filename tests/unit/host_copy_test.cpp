@@ -75,7 +75,7 @@ TEST_CASE("a host write is refused while device work on that subresource is decl
     scene.host.write(scene.texture.id, {.layers = 2}, noise(32, 1), sampled);
     scene.tracker.use(scene.texture.id, sampled, {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1});
     scene.refuses(write(0), Result::device_busy, "\"texture\"");
-    scene.tracker.flush();
+    static_cast<void>(scene.tracker.flush());
     scene.refuses(write(0), Result::device_busy, "\"texture\"");
     const sluice::Ticket ticket = scene.submit();
     scene.refuses(write(0), Result::device_busy, "\"texture\"");

@@ -22,7 +22,7 @@ TEST_CASE_METHOD(Scene,
                  "discarding doesn't excuse the previous write, even across submits (Sascha Willems's samples 1283)") {
     add_queue(0);
     step(depth, usage::depth_write);
-    tracker.submit();
+    static_cast<void>(tracker.submit());
     CHECK_THAT(step(depth, usage::copy_dst.discard()),
                Only(from(EARLY | LATE, DEPTH_WRITE).to(COPY, TRANSFER_WRITE).layouts(UNDEFINED, TRANSFER_DST)));
 }

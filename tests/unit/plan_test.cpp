@@ -136,7 +136,7 @@ TEST_CASE_METHOD(Scene, "a plan that can't be committed is reported and changes 
     Result expected = Result::invalid_id;
     SECTION("a resource was removed") { tracker.remove(buffer); }
     SECTION("its memory was handed on") {
-        tracker.alias(buffer, array);
+        static_cast<void>(tracker.alias(buffer, array));
         expected = Result::aliased;
     }
     const auto batches = plan.commit();
@@ -176,7 +176,7 @@ TEST_CASE_METHOD(Scene, "a plan on a recorder leaves its first uses to the recor
 TEST_CASE_METHOD(Scene, "a plan is work of the current queue's submission") {
     const sluice::Queue compute = add_queue(1, VK_QUEUE_COMPUTE_BIT), graphics = add_queue(0);
     step(buffer, compute_writes);
-    tracker.submit();
+    static_cast<void>(tracker.submit());
     sluice::Plan plan{tracker};
     plan_step(plan, buffer, usage::vertex_buffer);
     CHECK(refusal(plan.commit()[0].result) == Result::wrong_queue);

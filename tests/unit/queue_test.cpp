@@ -114,7 +114,7 @@ TEST_CASE_METHOD(ThreeQueues, "an early release is acquired whole, by the first 
     tracker.release(array, graphics, fragments_sample);
     CHECK_THAT(tracker.flush(), Only(from(COPY, TRANSFER_WRITE).layouts(TRANSFER_DST, READ_ONLY).families(2, 0)));
     CHECK(refusal(tracker.use(array, usage::copy_dst)) == Result::released);
-    tracker.submit();
+    static_cast<void>(tracker.submit());
 
     tracker.begin(graphics);
     CHECK(refusal(tracker.use(array, compute_writes)) == Result::released);
@@ -131,7 +131,7 @@ TEST_CASE_METHOD(ThreeQueues, "external and foreign owners are released to and a
     step(shared, compute_writes);
     tracker.release(shared, sluice::external_queue);
     CHECK_THAT(tracker.flush(), Only(from(COMPUTE, STORAGE_WRITE).families(0, VK_QUEUE_FAMILY_EXTERNAL)));
-    tracker.submit();
+    static_cast<void>(tracker.submit());
     CHECK_THAT(step(shared, compute_reads),
                Only(from(NONE).to(COMPUTE, STORAGE_READ).families(VK_QUEUE_FAMILY_EXTERNAL, 0)));
 
@@ -158,7 +158,7 @@ TEST_CASE_METHOD(ThreeQueues, "a recorder's commit brings the waits and transfer
     run(compute, buffer, compute_writes);
     sluice::Recorder recorder{tracker, graphics};
     recorder.use(buffer, usage::vertex_buffer);
-    recorder.flush();
+    static_cast<void>(recorder.flush());
     tracker.begin(graphics);
     CHECK_THAT(recorder.commit(), Only(from(NONE).to(ATTRIBUTES, ATTRIBUTE_READ).families(1, 0)));
     CHECK(waits_of(tracker.submit()) == Waits{{compute, 2, ALL_COMMANDS}});
@@ -174,7 +174,7 @@ TEST_CASE_METHOD(ThreeQueues, "finished work needs no barrier or wait, nor does 
     CHECK(tracker.is_finished({transfer, 1}));
 
     CHECK_THAT(step(image, usage::color_write), NoBarrier());
-    tracker.submit();
+    static_cast<void>(tracker.submit());
     CHECK(waits_of(run(compute, shared, compute_writes)).empty());
 }
 
@@ -218,7 +218,7 @@ TEST_CASE_METHOD(ThreeQueues, "queue calls out of turn are refused") {
     tracker.use(buffer, usage::copy_dst);
     CHECK(refusal(tracker.submit().result) == Result::wrong_order);
     CHECK(refusal(tracker.release(buffer, compute)) == Result::conflict);
-    tracker.flush();
+    static_cast<void>(tracker.flush());
     CHECK(refusal(tracker.begin(compute)) == Result::wrong_order);
     CHECK(tracker.submit().ticket == sluice::Ticket{graphics, 1});
 
@@ -271,19 +271,19 @@ TEST_CASE_METHOD(
         CHECK_THAT(tracker.alias(depth, image), NoBarrier());
         CHECK_THAT(step(image, compute_writes),
                    Only(from(COPY).to(COMPUTE, STORAGE_WRITE).layouts(UNDEFINED, GENERAL)));
-        tracker.alias(image, depth);
+        static_cast<void>(tracker.alias(image, depth));
     }
     SECTION("from two old resources") {
         step(image, fragments_sample);
         step(array, compute_reads);
-        tracker.alias(image, buffer);
-        tracker.alias(array, buffer);
+        static_cast<void>(tracker.alias(image, buffer));
+        static_cast<void>(tracker.alias(array, buffer));
         CHECK_THAT(step(buffer, usage::copy_dst), Only(from(FRAGMENT | COMPUTE).to(COPY, TRANSFER_WRITE)));
     }
     CHECK(refusal(tracker.use(image, fragments_sample)) == Result::aliased);
     sluice::Recorder recorder{tracker};
     recorder.use(image, fragments_sample);
-    recorder.flush();
+    static_cast<void>(recorder.flush());
     CHECK(refusal(recorder.commit().result) == Result::aliased);
 }
 

@@ -104,7 +104,7 @@ TEST_CASE("readbacks in flight share a ring, whose space is free only once they 
         }
         CHECK(scene.readback.read(results.id, 0, out[frame]) == Result::ok);
         scene.readback.record(scene.cmd());
-        scene.submit();
+        static_cast<void>(scene.submit());
     }
     Bytes large(257);
     scene.refuses(scene.readback.read(results.id, 0, large), Result::limit_exceeded, "holds 256");

@@ -76,7 +76,7 @@ TEST_CASE_METHOD(Scene, "a dropped or reset recorder changes nothing (SDL 11316)
 TEST_CASE_METHOD(Scene, "a use after the commit starts a new recording, unless it is refused") {
     sluice::Recorder recorder{tracker};
     record(recorder, buffer, usage::copy_dst);
-    recorder.commit();
+    static_cast<void>(recorder.commit());
     CHECK(refusal(recorder.use(buffer, usage::color_write)) == Result::wrong_resource_kind);
     CHECK_THAT(recorder.commit(), Only(from(COPY, TRANSFER_WRITE).to(COPY, TRANSFER_WRITE)));
     CHECK_THAT(record(recorder, buffer, compute_reads), NoBarrier());
@@ -131,7 +131,7 @@ TEST_CASE_METHOD(Scene, "a recorder can assume what another library's pass did")
     sluice::Recorder recorder{tracker};
     record(recorder, image, usage::color_write);
     recorder.assume(image, fragments_sample);
-    recorder.commit();
+    static_cast<void>(recorder.commit());
     CHECK_THAT(step(image, usage::copy_src),
                Only(from(FRAGMENT).to(COPY, TRANSFER_READ).layouts(READ_ONLY, TRANSFER_SRC)));
 }
@@ -171,7 +171,7 @@ TEST_CASE("threads record, and one commits, while another adds and removes resou
             CHECK_THAT(recorder.commit(),
                        first ? NoBarrier() : Only(from(COMPUTE, STORAGE_WRITE).to(COMPUTE, STORAGE_READ)));
         }
-        tracker.submit();
+        static_cast<void>(tracker.submit());
     }
     done = true;
     churn.join();
@@ -181,7 +181,7 @@ TEST_CASE("threads record, and one commits, while another adds and removes resou
 TEST_CASE_METHOD(Scene, "a read that the last recording also made still merges with a write in its step") {
     sluice::Recorder recorder{tracker};
     record(recorder, buffer, compute_reads);
-    recorder.commit();
+    static_cast<void>(recorder.commit());
     recorder.use(buffer, compute_reads);
     CHECK_THAT(record(recorder, buffer, compute_writes), NoBarrier());
     CHECK_THAT(recorder.commit(), Only(from(COMPUTE).to(COMPUTE, STORAGE_READ | STORAGE_WRITE)));
@@ -218,7 +218,7 @@ TEST_CASE_METHOD(Scene, "a new recorder or plan has nothing of the destroyed one
         CHECK_THAT(recorder.commit(), NoBarrier());
         record(recorder, buffer, usage::uniform(Shader::vertex | Shader::compute));
         CHECK_THAT(record(recorder, buffer, usage::copy_dst), Only(from(bound ? COMPUTE : VERTEX | COMPUTE).to(COPY)));
-        recorder.begin_rendering();
+        static_cast<void>(recorder.begin_rendering());
 
         sluice::Plan plan{tracker};
         CHECK(plan.commit().empty());

@@ -444,7 +444,7 @@ TEST_CASE("a pass never stands in for an ownership transfer") {
     queue(0);
     const sluice::Queue graphics = queue(1);
     stage.step(stage.add(), usage::copy_dst);
-    stage.tracker.submit();
+    static_cast<void>(stage.tracker.submit());
     stage.tracker.begin(graphics);
     CHECK(stage.run(RenderPass{{{{.format = rgba, .before = usage::copy_dst}}, {{.color = {0}}}}}) ==
           Lines{"NONE/NONE -> ALL_TRANSFER/MEMORY_WRITE, TRANSFER_DST, family 0 -> 1"});

@@ -29,7 +29,7 @@ TEST_CASE_METHOD(Bindless, "a member that a recorder or a plan writes is synchro
     step(set);
     sluice::Recorder recorder{tracker};
     recorder.use(image, usage::copy_dst);
-    recorder.flush();
+    static_cast<void>(recorder.flush());
     CHECK_THAT(recorder.commit(), Only(overwritten));
     CHECK_THAT(step(set), Only(uploaded));
     step(set);
@@ -54,7 +54,7 @@ TEST_CASE_METHOD(Bindless, "a set's reads count in every submission that uses it
     const sluice::Queue queue = add_queue(0);
     for (int frame = 0; frame < 3; ++frame) {
         step(set);
-        tracker.submit();
+        static_cast<void>(tracker.submit());
     }
     tracker.finished({queue, 2});
     SECTION("for a member") { CHECK(tracker.host_wait(image, usage::host_write).tickets[0].value == 3); }

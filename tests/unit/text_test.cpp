@@ -22,7 +22,7 @@ TEST_CASE("submissions, host waits and splits are formatted as their text") {
     scene.step(scene.buffer, usage::copy_dst);
     CHECK(fmt::format("{}", scene.tracker.host_wait(scene.buffer, usage::host_read)) ==
           "wait for submission 1 of queue 0; needs a barrier to the host");
-    scene.tracker.submit();
+    static_cast<void>(scene.tracker.submit());
     scene.tracker.begin(other);
     scene.step(scene.buffer, compute_reads);
     CHECK(fmt::format("{}", scene.tracker.submit()) ==

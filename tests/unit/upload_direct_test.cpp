@@ -34,8 +34,8 @@ TEST_CASE("only the busy range of a mapped buffer is staged, and it is direct ag
     Scene scene;
     const Buffer& constants = scene.buffer("constants", 128, GENERATE(false, true));
     scene.tracker.use(constants.id, uniform, {0, 64});
-    scene.tracker.flush();
-    if (GENERATE(false, true)) scene.submit();
+    static_cast<void>(scene.tracker.flush());
+    if (GENERATE(false, true)) static_cast<void>(scene.submit());
     scene.uploader.write(constants.id, 0, noise(64, 1), uniform, constants.mapping());
     scene.uploader.write(constants.id, 64, noise(64, 2), uniform, constants.mapping());
     scene.uploader.record(scene.cmd());
@@ -102,7 +102,7 @@ TEST_CASE("a write is staged while the device uses other bytes of its atom") {
     Scene scene;
     Buffer& target = scene.buffer("target", 64, false);
     scene.fill(target, 0, noise(32, 1));
-    scene.submit();
+    static_cast<void>(scene.submit());
     scene.uploader.write(target.id, 32, noise(32, 2), uniform, target.mapping());
     scene.land();
     CHECK(target.contents() == patched(patched(Bytes(64), 0, noise(32, 1)), 32, noise(32, 2)));
@@ -116,7 +116,7 @@ TEST_CASE("a batch is refused if the device has since been given an atom that it
     scene.fill(target, 0, noise(32, 1));
     const bool submitted = GENERATE(false, true);
     if (submitted) {
-        scene.submit();
+        static_cast<void>(scene.submit());
         scene.refuses(scene.uploader.record(scene.cmd()), Result::device_busy, "\"target\"");
         scene.uploader.cancel();
         scene.uploader.write(target.id, 32, noise(32, 2), uniform, target.mapping());
@@ -158,7 +158,7 @@ TEST_CASE("a refused direct write leaves the memory alone") {
                   Result::wrong_resource_kind, "\"target\"");
     scene.refuses(scene.uploader.write(target.id, 0, noise(16, 1), uniform, {.data = target.memory->host()}),
                   Result::invalid_argument, "VkDeviceMemory");
-    scene.tracker.alias(target.id, heir.id);
+    static_cast<void>(scene.tracker.alias(target.id, heir.id));
     scene.refuses(scene.uploader.write(target.id, 0, noise(16, 1), uniform, target.mapping()), Result::aliased,
                   "\"target\"");
     CHECK(target.contents() == Bytes(16));
@@ -196,7 +196,7 @@ TEST_CASE("a linear image in GENERAL is written directly with no barrier, whenev
         return scene.calls.barriers.size() + scene.calls.copies;
     };
     CHECK(write(1) == 1);
-    scene.submit();
+    static_cast<void>(scene.submit());
     CHECK(write(2) == 3);
     scene.finish();
     CHECK(write(3) == 0);
@@ -233,7 +233,7 @@ TEST_CASE("a linear image is staged in another layout, or where a flush could re
     const auto use_other_layer = [&](sluice::Image image) {
         scene.tracker.use(image, sampled, {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 1, 1});
         scene.tracker.flush(scene.cmd());
-        scene.submit();
+        static_cast<void>(scene.submit());
     };
     CHECK(copies_for(true, false, leave) == 0);
     CHECK(copies_for(false, false, leave) == 1);

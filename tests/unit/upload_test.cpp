@@ -35,11 +35,30 @@ TEST_CASE("any number of uploads cost two barrier calls, one flush, and one copy
     }
 }
 
+TEST_CASE("a moved-from uploader or readback leaves the staging ring to its successor") {
+    Scene scene;
+    const Buffer& mesh = scene.buffer("mesh", 64);
+    Bytes out(64), lost(64);
+    scene.uploader.write(mesh.id, 0, noise(64, 1), usage::vertex_buffer);
+    sluice::Uploader uploader = std::move(scene.uploader);
+    scene.refuses(scene.uploader.write(mesh.id, 0, noise(64, 2), usage::vertex_buffer), Result::invalid_argument,
+                  "staging buffer");
+    scene.uploader = std::move(uploader);
+    scene.land();
+
+    scene.readback.read(mesh.id, 0, out);
+    sluice::Readback readback = std::move(scene.readback);
+    scene.refuses(scene.readback.read(mesh.id, 0, lost), Result::invalid_id, "a null resource");
+    scene.readback = std::move(readback);
+    scene.fetch();
+    CHECK(out == noise(64, 1));
+}
+
 TEST_CASE("an upload waits for the last reader, and hands its range to the next usage") {
     Scene scene;
     const Buffer& mesh = scene.buffer("mesh", 256);
     scene.tracker.use(mesh.id, usage::index_buffer);
-    scene.tracker.flush();
+    static_cast<void>(scene.tracker.flush());
     scene.uploader.write(mesh.id, 16, noise(32, 1), usage::vertex_buffer);
     REQUIRE(scene.uploader.record(scene.cmd()) == Result::ok);
 
@@ -230,14 +249,14 @@ TEST_CASE("a refused record records nothing, and can be tried again") {
     scene.tracker.use(other.id, uniform);
     CHECK(scene.uploader.write(second.id, 0, noise(16, 2), uniform) == Result::ok);
     scene.refuses(scene.uploader.record(scene.cmd()), Result::wrong_order, "flush()");
-    scene.tracker.flush();
+    static_cast<void>(scene.tracker.flush());
     scene.refuses(scene.uploader.record(VK_NULL_HANDLE), Result::invalid_argument, "command buffer");
-    scene.tracker.begin_rendering();
+    static_cast<void>(scene.tracker.begin_rendering());
     scene.refuses(scene.uploader.record(scene.cmd()), Result::inside_rendering, "end_rendering()");
     scene.tracker.end_rendering();
-    scene.tracker.alias(second.id, other.id);
+    static_cast<void>(scene.tracker.alias(second.id, other.id));
     scene.refuses(scene.uploader.record(scene.cmd()), Result::aliased, "\"second\"");
-    scene.tracker.alias(other.id, second.id);
+    static_cast<void>(scene.tracker.alias(other.id, second.id));
     scene.flush_result = VK_ERROR_OUT_OF_DEVICE_MEMORY;
     scene.refuses(scene.uploader.record(scene.cmd()), Result::vulkan_error, "flush");
     CHECK(scene.calls.barriers.size() + scene.calls.copies == 0);
@@ -285,7 +304,7 @@ TEST_CASE("an upload on a transfer queue releases to its consumer") {
         REQUIRE(scene.calls.barriers.size() == 2);
         CHECK(scene.calls.barriers[1].buffers.at(0).dstQueueFamilyIndex == 0);
         CHECK(scene.calls.barriers[1].images.at(0).newLayout == sampled.layout());
-        scene.submit();
+        static_cast<void>(scene.submit());
 
         scene.tracker.begin(scene.graphics);
         scene.tracker.use(mesh.id, uniform);

@@ -2,7 +2,8 @@
 // its recorders and plans inherit. So only the unit that constructs a tracker compiles the engine, and all of the
 // engine's code lives in that unit's module.
 //
-// Virtual functions wouldn't do: a compiler that sees their only implementation compiles it in every caller, on a guess.
+// Virtual functions wouldn't do: a compiler that sees their only implementation compiles it in every caller, on a
+// guess.
 #pragma once
 
 #include <vulkan/vulkan_core.h>
@@ -28,7 +29,7 @@ struct SharedEntry;
 namespace sluice::detail {
 
 class Stream;    // The inside of a tracker, a recorder or a plan.
-struct Startup;  // Makes a tracker's. Only <sluice/sluice.hpp> defines it.
+struct Startup;  // Has the table. Only <sluice/sluice.hpp> defines it.
 struct Internals;
 
 // The part of a resource that a call names. By default, all of it.
@@ -37,8 +38,10 @@ struct Part {
     ByteRange bytes = {};
 };
 
-// Each takes the stream of the object that is called, which is null if that was moved from.
 struct Calls {
+    Stream* (*make_tracker)(Config&);
+
+    // Each of the others takes the stream of the object that is called, which is null if that was moved from.
     void (*destroy)(Stream*);
 
     // Uses

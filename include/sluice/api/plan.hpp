@@ -15,7 +15,7 @@ namespace sluice {
 /// committed.
 class Plan : public Uses {
 public:
-    explicit Plan(Tracker& tracker, PlanOptions options = {}) 
+    explicit Plan(Tracker& tracker, PlanOptions options = {})
         : Uses(*tracker.calls_, tracker.calls_->make_plan(tracker.stream_, options)) {}
 
     /// A plan whose steps become part of a recorder's command buffer. It uses no events.

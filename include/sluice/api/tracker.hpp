@@ -16,7 +16,8 @@ concept Resource = std::is_same_v<T, Image> || std::is_same_v<T, Buffer>;
 
 template <class Startup>
 const Calls& calls_of() {
-    static_assert(requires { Startup::calls; }, "a unit that constructs a Tracker must include <sluice/sluice.hpp>");
+    static_assert(
+        requires { Startup::calls; }, "a unit that constructs a Tracker must include <sluice/sluice.hpp>");
     return Startup::calls;
 }
 
@@ -28,10 +29,10 @@ class Tracker : public Steps {
 public:
     /// The unit that calls these compiles the engine, and must include `<sluice/sluice.hpp>`.
     template <class Startup = detail::Startup>
-    Tracker() : Steps(detail::calls_of<Startup>(), Startup::make_tracker({})) {}
+    Tracker() : Tracker(detail::calls_of<Startup>(), {}) {}
 
     template <class Startup = detail::Startup>
-    explicit Tracker(Config config) : Steps(detail::calls_of<Startup>(), Startup::make_tracker(static_cast<Config&&>(config))) {}
+    explicit Tracker(Config config) : Tracker(detail::calls_of<Startup>(), static_cast<Config&&>(config)) {}
 
     // Resources
 
@@ -92,9 +93,7 @@ public:
     // Queues
 
     /// The first queue becomes the current one. A refused call returns a null id.
-    Queue add_queue(const QueueInfo& info) {
-        return calls_->add_queue(stream_, info);
-    }
+    Queue add_queue(const QueueInfo& info) { return calls_->add_queue(stream_, info); }
 
     /// Makes `queue` the current one. The open submission must have no work yet.
     Result begin(Queue queue) { return calls_->begin(stream_, queue); }
@@ -104,7 +103,9 @@ public:
 
     /// Ends the open submission, and opens the next on the same queue. `also_signal` is a binary semaphore, such as the
     /// one that a present waits for.
-    [[nodiscard]] Submission submit(VkSemaphore also_signal = VK_NULL_HANDLE) { return calls_->submit(stream_, also_signal); }
+    [[nodiscard]] Submission submit(VkSemaphore also_signal = VK_NULL_HANDLE) {
+        return calls_->submit(stream_, also_signal);
+    }
 
     /// Releases the range in the open step, so that no extra submission is needed later. Its next use must be on the
     /// family of `to`, in the layout of `next`. Where no transfer is needed, this changes nothing.
@@ -139,7 +140,9 @@ public:
 
     /// What the host must wait for before it reads (`usage::host_read`) or writes, reuses or destroys
     /// (`usage::host_write`) the range. Recorders and plans count once they are committed.
-    HostWait host_wait(Image image, const Usage& usage) { return calls_->host_wait(stream_, Ids::raw(image), usage, {}); }
+    HostWait host_wait(Image image, const Usage& usage) {
+        return calls_->host_wait(stream_, Ids::raw(image), usage, {});
+    }
 
     HostWait host_wait(Image image, const Usage& usage, const VkImageSubresourceRange& range) {
         return calls_->host_wait(stream_, Ids::raw(image), usage, {&range});
@@ -160,6 +163,9 @@ public:
 
     /// Waits for the event and resets it. Returns the barriers that it completed.
     Batch wait_event(VkCommandBuffer cmd, const Split& split) { return calls_->wait_event(stream_, cmd, split); }
+
+private:
+    Tracker(const detail::Calls& calls, Config&& config) : Steps(calls, calls.make_tracker(config)) {}
 };
 
 }  // namespace sluice

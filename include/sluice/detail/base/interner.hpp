@@ -1,10 +1,12 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <string_view>
 #include <type_traits>
-#include <unordered_map>
-#include <vector>
+
+#include "list.hpp"
+#include "memo.hpp"
 
 namespace sluice::detail {
 
@@ -21,20 +23,21 @@ public:
     std::size_t size() const { return values_.size(); }
 
     Number intern(const T& value) {
-        const auto [known, is_new] = numbers_.try_emplace(value, static_cast<Number>(values_.size()));
-        if (is_new) values_.push_back(value);
-        return known->second;
+        // Unequal values with one hash take the next free key.
+        for (WordKey key{std::hash<std::string_view>{}(bytes_of(value)) | 1U};; key.word += 2) {
+            const Number* known = numbers_.find(key);
+            if (known && bytes_of(values_[*known]) == bytes_of(value)) return *known;
+            if (known) continue;
+            values_.push_back(value);
+            return numbers_.insert(key, static_cast<Number>(values_.size() - 1));
+        }
     }
 
 private:
-    struct AsBytes {
-        static std::string_view bytes(const T& value) { return {reinterpret_cast<const char*>(&value), sizeof value}; }
-        std::size_t operator()(const T& value) const { return std::hash<std::string_view>{}(bytes(value)); }
-        bool operator()(const T& a, const T& b) const { return bytes(a) == bytes(b); }
-    };
+    static std::string_view bytes_of(const T& value) { return {reinterpret_cast<const char*>(&value), sizeof value}; }
 
-    std::vector<T> values_;
-    std::unordered_map<T, Number, AsBytes, AsBytes> numbers_;
+    List<T> values_;
+    Memo<WordKey, Number> numbers_;
 };
 
 }  // namespace sluice::detail

@@ -1,12 +1,21 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <utility>
-#include <vector>
 
 #include "compiler.hpp"
+#include "id.hpp"
+#include "list.hpp"
 
 namespace sluice::detail {
+
+struct WordKey {
+    std::uint64_t word = 0;
+
+    std::uint64_t hash() const { return word * golden_ratio; }
+    friend bool operator==(WordKey, WordKey) = default;
+};
 
 // Remembers the results of a function. It never erases a single one, so open addressing stays simple.
 // A key has `hash()`, whose high bits count, and no real key equals `Key{}`.
@@ -14,19 +23,19 @@ template <class Key, class Value>
 class Memo {
 public:
     SLUICE_DETAIL_HOT const Value* find(const Key& key) const {
-        for (std::size_t at = home(key);; at = (at + 1) & mask_) {
-            const Row& row = rows_[at];
-            if (row.key == key) [[likely]]
-                return &row.value;
-            if (row.key == Key{}) return nullptr;
-        }
+        const Row* row = &rows_[home(key)];
+        while (!(row->key == key)) [[unlikely]] {
+                if (row->key == Key{}) return nullptr;
+                if (++row == rows_.end()) row = rows_.begin();
+            }
+        return &row->value;
     }
 
     // The reference lasts until the next insert.
     const Value& insert(const Key& key, const Value& value) {
         // A sparse table rarely needs a second probe, which costs a mispredicted branch.
         if (++count_ * 4 > rows_.size()) {
-            const std::vector<Row> old = std::exchange(rows_, std::vector<Row>(rows_.size() * 2));
+            const List<Row> old = std::exchange(rows_, List<Row>(rows_.size() * 2));
             mask_ = rows_.size() - 1;
             for (const Row& row : old)
                 if (!(row.key == Key{})) place(row);
@@ -56,7 +65,7 @@ private:
         return rows_[at].value;
     }
 
-    std::vector<Row> rows_ = std::vector<Row>(64);
+    List<Row> rows_ = List<Row>(64);
     std::size_t mask_ = rows_.size() - 1;
     std::size_t count_ = 0;
 };

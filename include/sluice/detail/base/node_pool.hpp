@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "compiler.hpp"
+#include "list.hpp"
 
 namespace sluice::detail {
 
@@ -13,9 +14,7 @@ class NodePool {
 public:
     SLUICE_DETAIL_HOT Node* take() {
         if (free_.empty()) grow();
-        Node* node = free_.back();
-        free_.pop_back();
-        return node;
+        return free_.pop_back();
     }
 
     void give(Node* node) { free_.push_back(node); }
@@ -24,14 +23,14 @@ public:
 private:
     // Slabs keep the nodes of a large map on few pages.
     SLUICE_DETAIL_COLD void grow() {
-        std::vector<Node>& slab = slabs_.emplace_back(count_ < 256 ? count_ / 4 + 1 : 64);
+        List<Node>& slab = slabs_.emplace_back(count_ < 256 ? count_ / 4 + 1 : 64);
         count_ += slab.size();
-        if (free_.capacity() < count_) free_.reserve(2 * count_);
+        free_.reserve(count_);
         for (std::size_t at = slab.size(); at-- > 0;) free_.push_back(&slab[at]);
     }
 
-    std::vector<std::vector<Node>> slabs_;
-    std::vector<Node*> free_;
+    std::vector<List<Node>> slabs_;
+    List<Node*> free_;
     std::size_t count_ = 0;
 };
 

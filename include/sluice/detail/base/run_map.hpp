@@ -105,7 +105,8 @@ public:
         }
     }
 
-    // The usual case of `update_unmerged`: makes [begin, end) a run and returns its value, if it lies in one that `suits`.
+    // The usual case of `update_unmerged`: makes [begin, end) a run and returns its value, if it lies in one that
+    // `suits`.
     template <class Suits>
     SLUICE_DETAIL_HOT Value* isolate(Node*& root, RunKey begin, RunKey end, RunKey limit, Hint& hint, Suits suits) {
         if (end == limit) end = no_key;
@@ -120,7 +121,8 @@ public:
 
     // Calls `change(begin, end, value)`, in order, for the whole stretch of runs around `key` that are due, if any.
     template <class IsDue, class Change>
-    SLUICE_DETAIL_HOT void update_stretch(Node*& root, RunKey key, Hint hint, RunKey limit, IsDue is_due, Change change) {
+    SLUICE_DETAIL_HOT void update_stretch(Node*& root, RunKey key, Hint hint, RunKey limit, IsDue is_due,
+                                          Change change) {
         const bool holds = hint.leaf && hint.returns == returns_ && hint.leaf->keys[hint.at] == key;
         Cursor run = holds ? Cursor{&as_leaf(hint.leaf), hint.at} : find(root, key);
         if (!is_due(run.value())) return;

@@ -11,6 +11,12 @@
 
 namespace sluice::detail {
 
+inline Stream* make_tracker(Config& config) {
+    const auto core = std::make_shared<Core>(std::make_unique<Context>(std::move(config)));
+    core->self = core;
+    return core.get();
+}
+
 inline Stream* start(LocalStream& stream, std::shared_ptr<Core> core) {
     stream.core = std::move(core);
     stream.restart();
@@ -30,7 +36,9 @@ inline Stream* make_recorder(Core& core, const Queue* queue) {
             index = external_owner;
     }
     LocalStream& recording = core.pool.take(
-        [&](Stream& idle) { return idle.kind == Stream::Kind::recorder && static_cast<Recording&>(idle).queue == index; },
+        [&](Stream& idle) {
+            return idle.kind == Stream::Kind::recorder && static_cast<Recording&>(idle).queue == index;
+        },
         [&] { return std::make_unique<Recording>(core, index, flags); });
     return start(recording, core.self);
 }

@@ -1,9 +1,7 @@
 // Fills in the table of api/calls.hpp. A unit compiles what this refers to only if it constructs a Tracker.
 #pragma once
 
-#include <memory>
 #include <type_traits>
-#include <utility>
 
 #include "../recorder/commit.hpp"
 #include "../stream/dynamic_rendering.hpp"
@@ -48,13 +46,8 @@ Value on_part(Stream* stream, Args... args) {
 }
 
 struct Startup {
-    static Stream* make_tracker(Config config) {
-        const auto core = std::make_shared<Core>(std::make_unique<Context>(std::move(config)));
-        core->self = core;
-        return core.get();
-    }
-
     static constexpr Calls calls{
+        .make_tracker = make_tracker,
         .destroy = destroy,
 
         .use_whole = on<Stream, use_whole>,

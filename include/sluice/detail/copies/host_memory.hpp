@@ -33,8 +33,7 @@ inline Refusal check_mapping(const Mapping& mapping, VkDeviceSize size, const Co
 // Ranges of mapped resources that wait for one call. Their atoms must be known to be mapped.
 class PendingRanges {
 public:
-    explicit PendingRanges(const CopyConfig& config)
-        : device_(config.device), ranges_(config.non_coherent_atom_size) {}
+    explicit PendingRanges(const CopyConfig& config) : device_(config.device), ranges_(config.non_coherent_atom_size) {}
 
     void add(const Mapping& mapping, ByteRange range) {
         if (!mapping.memory.coherent) ranges_.add(mapping.memory, {mapping.offset + range.offset, range.size});

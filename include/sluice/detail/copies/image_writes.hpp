@@ -105,7 +105,8 @@ private:
 
         maximum_.clear();
         for (const ImageWrite& write : writes)
-            for_each_run(write.footprint, [&](std::uint64_t begin, std::uint64_t end) { maximum_.add_edges(begin, end); });
+            for_each_run(write.footprint,
+                         [&](std::uint64_t begin, std::uint64_t end) { maximum_.add_edges(begin, end); });
         maximum_.build();
         for (ImageWrite& write : writes) {
             write.wave = 0;

@@ -9,7 +9,8 @@
 
 namespace sluice::detail {
 
-// `clear`, `add_edges` of every interval that will be named, `build`, and then raise and ask. Intervals are [begin, end).
+// `clear`, `add_edges` of every interval that will be named, `build`, and then raise and ask. Intervals are [begin,
+// end).
 class RangeMaximum {
 public:
     void clear() { edges_.clear(); }

@@ -6,9 +6,9 @@
 #include <cstddef>
 
 #include "../../batch.hpp"
-#include "../base/step_list.hpp"
-#include "../vulkan/shape.hpp"
+#include "../base/list.hpp"
 #include "../rule/state.hpp"
+#include "../vulkan/shape.hpp"
 
 namespace sluice::detail {
 
@@ -49,7 +49,8 @@ public:
             if (src == Scope{known->srcStageMask, known->srcAccessMask} &&
                 dst == Scope{known->dstStageMask, known->dstAccessMask})
                 return;
-        memory_.extend() = {VK_STRUCTURE_TYPE_MEMORY_BARRIER_2, nullptr, src.stages, src.access, dst.stages, dst.access};
+        memory_.push_back(
+            {VK_STRUCTURE_TYPE_MEMORY_BARRIER_2, nullptr, src.stages, src.access, dst.stages, dst.access});
     }
 
     // Orders everything before the open batch against everything after it.
@@ -95,9 +96,9 @@ private:
         return out;
     }
 
-    StepList<VkMemoryBarrier2> memory_;
-    StepList<VkBufferMemoryBarrier2> buffers_;
-    StepList<VkImageMemoryBarrier2> images_;
+    List<VkMemoryBarrier2> memory_;
+    List<VkBufferMemoryBarrier2> buffers_;
+    List<VkImageMemoryBarrier2> images_;
     Bound start_;
 };
 

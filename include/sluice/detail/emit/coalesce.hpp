@@ -6,8 +6,8 @@
 #include <cstdint>
 #include <numeric>
 #include <utility>
-#include <vector>
 
+#include "../base/list.hpp"
 #include "../store/ledger.hpp"
 
 namespace sluice::detail {
@@ -67,7 +67,7 @@ private:
 class Pieces {
 public:
     bool empty() const { return pieces_.empty(); }
-    std::vector<Piece>& all() { return pieces_; }
+    List<Piece>& all() { return pieces_; }
     void clear() { pieces_.clear(); }
     void add(const Piece& piece) { pieces_.push_back(piece); }
 
@@ -84,7 +84,7 @@ public:
     // The pieces must be in order of batch.
     void coalesce() {
         if (pieces_.size() < 2) return;
-        Piece *kept = pieces_.data(), *const end = kept + pieces_.size();
+        Piece *kept = pieces_.begin(), *const end = pieces_.end();
         for (Piece *first = kept, *last = first; first != end; first = last) {
             while (last != end && last->batch == first->batch) ++last;
             if (!std::is_sorted(first, last, Before{})) std::sort(first, last, Before{});
@@ -95,7 +95,7 @@ public:
             if (kept == first) kept = first = merged;
             while (first != merged) *kept++ = *first++;
         }
-        pieces_.erase(pieces_.begin() + (kept - pieces_.data()), pieces_.end());
+        pieces_.erase_from(kept);
     }
 
 private:
@@ -179,8 +179,8 @@ private:
         return last;
     }
 
-    std::vector<Piece> pieces_, grouped_;
-    std::vector<std::size_t> starts_;
+    List<Piece> pieces_, grouped_;
+    List<std::size_t> starts_;
 };
 
 }  // namespace sluice::detail

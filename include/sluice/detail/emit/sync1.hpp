@@ -4,10 +4,10 @@
 #include <vulkan/vulkan_core.h>
 
 #include <cstdint>
-#include <vector>
 
-#include "barrier_list.hpp"
+#include "../base/list.hpp"
 #include "../vulkan/stages.hpp"
+#include "barrier_list.hpp"
 
 namespace sluice::detail {
 
@@ -82,14 +82,14 @@ private:
 
         function(cmd, lower_stages(src, VK_PIPELINE_STAGE_TOP_OF_PIPE_BIT),
                  lower_stages(dst, VK_PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT), batch.flags,
-                 static_cast<std::uint32_t>(memory_.size()), memory_.data(),
-                 static_cast<std::uint32_t>(buffers_.size()), buffers_.data(),
-                 static_cast<std::uint32_t>(images_.size()), images_.data());
+                 static_cast<std::uint32_t>(memory_.size()), memory_.begin(),
+                 static_cast<std::uint32_t>(buffers_.size()), buffers_.begin(),
+                 static_cast<std::uint32_t>(images_.size()), images_.begin());
     }
 
-    std::vector<VkMemoryBarrier> memory_;
-    std::vector<VkBufferMemoryBarrier> buffers_;
-    std::vector<VkImageMemoryBarrier> images_;
+    List<VkMemoryBarrier> memory_;
+    List<VkBufferMemoryBarrier> buffers_;
+    List<VkImageMemoryBarrier> images_;
 };
 
 }  // namespace sluice::detail

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <vector>
 
+#include "../base/list.hpp"
 #include "../vulkan/attachments.hpp"
 #include "engine.hpp"
 #include "modes.hpp"
@@ -45,7 +45,7 @@ public:
 
     // Returns the step that `flush` ended.
     template <class Flush>
-    std::uint64_t begin_split(std::vector<Region>& regions, Flush flush) {
+    std::uint64_t begin_split(List<Region>& regions, Flush flush) {
         split_steps_.push_back(engine_.ledger.step());
         list_declared(regions, 0);
         flush();
@@ -54,9 +54,9 @@ public:
         return split_steps_.back();
     }
 
-    void end_split(const std::vector<Region>& regions, std::uint64_t step) {
+    void end_split(const List<Region>& regions, std::uint64_t step) {
         hold(regions, Demand::Kind::end_hold);
-        std::erase(split_steps_, step);
+        split_steps_.erase_from(std::remove(split_steps_.begin(), split_steps_.end(), step));
         modes_.set(Modes::split_open, !split_steps_.empty());
     }
 
@@ -68,7 +68,7 @@ public:
 
 private:
     // Lists the ranges of the step that have one of `accesses`, or all of them if that is 0.
-    void list_declared(std::vector<Region>& regions, Access accesses) const {
+    void list_declared(List<Region>& regions, Access accesses) const {
         regions.clear();
         engine_.ledger.for_each_declared([&](Slot& slot, const Box& box) {
             slot.for_each(box, [&](const Cell& cell, RunKey begin, RunKey end) {
@@ -80,7 +80,7 @@ private:
         });
     }
 
-    void hold(const std::vector<Region>& regions, Demand::Kind kind) {
+    void hold(const List<Region>& regions, Demand::Kind kind) {
         const DemandId demand = engine_.operation(kind);
         for (const Region& region : regions) {
             if (!region.exists()) continue;
@@ -92,8 +92,8 @@ private:
     Engine& engine_;
     Modes& modes_;
     std::uint32_t view_mask_ = 0;
-    std::vector<Region> attachments_;
-    std::vector<std::uint64_t> split_steps_;
+    List<Region> attachments_;
+    List<std::uint64_t> split_steps_;
 };
 
 }  // namespace sluice::detail

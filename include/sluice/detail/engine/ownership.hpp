@@ -4,8 +4,8 @@
 #include <cstddef>
 #include <cstdint>
 #include <utility>
-#include <vector>
 
+#include "../base/list.hpp"
 #include "../base/paged.hpp"
 #include "../store/slot.hpp"
 
@@ -27,17 +27,16 @@ public:
         Barrier release;
     };
 
-    std::vector<Late> late;
+    List<Late> late;
 
     void add_early(Slot& slot, const Box& box, Barrier release) {
         release.src = {};
         release.kind = Barrier::Kind::plain;
         if (vacant_.empty()) {
             vacant_.push_back(static_cast<ReleaseId>(early_.size()));
-            early_.emplace_back();
+            early_.push_back({});
         }
-        const ReleaseId id = vacant_.back();
-        vacant_.pop_back();
+        const ReleaseId id = vacant_.pop_back();
         early_[id] = {{&slot, slot.id, box}, release};
         released_[index_of(slot.id)].shape = slot.shape;
         label(early_[id].region, id);
@@ -96,8 +95,8 @@ private:
         if (std::exchange(early_[id], {}).region.slot) vacant_.push_back(id);
     }
 
-    std::vector<Early> early_ = std::vector<Early>(1);
-    std::vector<ReleaseId> vacant_, due_;
+    List<Early> early_ = List<Early>(1);
+    List<ReleaseId> vacant_, due_;
     Paged<Ranges<ReleaseId>> released_;  // By resource.
     RangeStore<ReleaseId> store_;
 };

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "../../queue.hpp"
+#include "../base/list.hpp"
 #include "../store/ledger.hpp"
 
 namespace sluice::detail {
@@ -37,8 +38,12 @@ public:
     std::uint64_t open_value(QueueIndex queue) const { return submitted_[queue] + 1; }
 
     // Ranges used before the first queue was added have the value 0, and belong to its first submission.
-    std::uint64_t submission_of(QueueIndex queue, std::uint64_t value) const { return (std::max)(value, first_[queue]); }
-    bool is_finished(QueueIndex queue, std::uint64_t value) const { return submission_of(queue, value) <= finished_[queue]; }
+    std::uint64_t submission_of(QueueIndex queue, std::uint64_t value) const {
+        return (std::max)(value, first_[queue]);
+    }
+    bool is_finished(QueueIndex queue, std::uint64_t value) const {
+        return submission_of(queue, value) <= finished_[queue];
+    }
 
     std::uint64_t finished_value(QueueIndex queue) const { return finished_[queue]; }
     void finish(QueueIndex queue, std::uint64_t value) { raise(finished_, clock_at(queue, value)); }
@@ -95,7 +100,7 @@ public:
     }
 
     // Ends the queue's open submission, appends its fewest waits, and returns the value that it signals.
-    std::uint64_t close(QueueIndex queue, std::vector<VkSemaphoreSubmitInfo>& waits) {
+    std::uint64_t close(QueueIndex queue, List<VkSemaphoreSubmitInfo>& waits) {
         PerQueue& on_queue = queues_[queue];
         drop_implied(on_queue.needs);
         const Clock before = on_queue.clock;
@@ -110,7 +115,8 @@ public:
                 raise(on_queue.waited[static_cast<std::size_t>(std::countr_zero(rest))], implied);
         }
         const std::uint64_t value = ++submitted_[queue];
-        if (on_queue.clock != before) on_queue.history[on_queue.changes++ % on_queue.history.size()] = {value, on_queue.clock};
+        if (on_queue.clock != before)
+            on_queue.history[on_queue.changes++ % on_queue.history.size()] = {value, on_queue.clock};
         return value;
     }
 

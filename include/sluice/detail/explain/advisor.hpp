@@ -15,8 +15,8 @@
 
 #include "../../frame.hpp"
 #include "history.hpp"
-#include "records.hpp"
 #include "notes.hpp"
+#include "records.hpp"
 #include "words.hpp"
 
 namespace sluice::detail::explain {
@@ -55,7 +55,8 @@ public:
     }
 
     // The first use after a transition.
-    void transitioned(Record& record, RunHistory& cell, const Barrier& masks, const StepUse& use, Frame::Hazard hazard) {
+    void transitioned(Record& record, RunHistory& cell, const Barrier& masks, const StepUse& use,
+                      Frame::Hazard hazard) {
         if (!record.facts.is_image || masks.old_layout == masks.new_layout) return;
         if (masks.old_layout == VK_IMAGE_LAYOUT_UNDEFINED) {
             if (cell.contents == Contents::written) cell.contents = Contents::discarded;

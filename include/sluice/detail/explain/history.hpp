@@ -42,8 +42,8 @@ struct Past {
     std::optional<StepUse> write = {};
     std::optional<StepUse> transition = {};  // Since the write, and made for a reader.
     std::vector<StepUse> reads = {};         // Since both: the latest with each usage on each queue.
-    bool is_aliased = false;               // All this was done to another resource.
-    bool is_complete = false;              // Nothing came before that the explainer didn't see.
+    bool is_aliased = false;                 // All this was done to another resource.
+    bool is_complete = false;                // Nothing came before that the explainer didn't see.
 
     bool has_read(Usage usage, std::uint64_t since) const {
         return std::any_of(reads.begin(), reads.end(),
@@ -168,7 +168,7 @@ struct Record {
     std::optional<std::uint64_t> first_frame = {};
     std::uint64_t last_frame = 0;
     std::optional<StepUse> needless_general = {};  // In the open frame.
-    std::uint32_t advised = 0;                   // A bit for each kind, in the open frame.
+    std::uint32_t advised = 0;                     // A bit for each kind, in the open frame.
 };
 
 }  // namespace sluice::detail::explain

@@ -21,13 +21,13 @@
 
 #include "../../frame.hpp"
 #include "advisor.hpp"
-#include "queue_reasons.hpp"
 #include "frame_builder.hpp"
 #include "history.hpp"
 #include "matching.hpp"
+#include "notes.hpp"
+#include "queue_reasons.hpp"
 #include "records.hpp"
 #include "savings.hpp"
-#include "notes.hpp"
 
 namespace sluice::detail::explain {
 
@@ -121,7 +121,7 @@ public:
             heir.past.absorb(past);
             if (Frame::Step* step = builder_.step(); step && !batch.empty() && past.write)
                 builder_.add_reason(step->barriers.front().reasons, *record, record->shape.whole(),
-                                  {Frame::Hazard::aliasing, {*past.write}}, {builder_.label, {0, 0}});
+                                    {Frame::Hazard::aliasing, {*past.write}}, {builder_.label, {0, 0}});
         }
         queue_reasons_.note_use({to, taker->shape.whole(), {0, 0}, Demand::Kind::use}, heir, {builder_.label, {0, 0}});
         giver->cells = {giver->shape, {}};
@@ -179,7 +179,8 @@ private:
     }
 
     void mark(const Frame::Barrier& barrier, std::size_t index, bool is_entry) {
-        const auto made = std::make_shared<const SeenBarrier>(SeenBarrier{builder_.label, index, masks_of(barrier), is_entry});
+        const auto made =
+            std::make_shared<const SeenBarrier>(SeenBarrier{builder_.label, index, masks_of(barrier), is_entry});
         if (std::holds_alternative<VkMemoryBarrier2>(barrier.vulkan)) {
             const bool serializes =
                 tracker_.context.config.serialize && made->masks.dst == Scope{stage::all_commands, access::memory};
@@ -195,8 +196,9 @@ private:
         }
         record->cells.forget_if_crowded(box);
         record->cells.update(box, [&](RunHistory& cell) {
-            std::erase_if(cell.covers,
-                          [&](const BarrierOnRun& cover) { return cover.was_met || cover.mark->step->serial < group_start_; });
+            std::erase_if(cell.covers, [&](const BarrierOnRun& cover) {
+                return cover.was_met || cover.mark->step->serial < group_start_;
+            });
             cell.covers.push_back({made, cell.past});
         });
     }
@@ -226,7 +228,8 @@ private:
     }
 
     // Returns whether the barrier serves the use.
-    bool explain_by_cover(Record& record, RunHistory& cell, BarrierOnRun& cover, const Declared& use, const StepUse& touch) {
+    bool explain_by_cover(Record& record, RunHistory& cell, BarrierOnRun& cover, const Declared& use,
+                          const StepUse& touch) {
         const SeenBarrier& mark = *cover.mark;
         if (mark.step->serial < group_start_) return false;
         const bool changes = mark.masks.changes_resource(), is_first = changes && !cover.was_met;
@@ -269,7 +272,8 @@ private:
         }
     }
 
-    void attribute(const SeenBarrier& mark, Record& record, const Declared& use, const Cause& cause, const StepUse& touch) {
+    void attribute(const SeenBarrier& mark, Record& record, const Declared& use, const Cause& cause,
+                   const StepUse& touch) {
         if (mark.step == builder_.label) {
             waits_for_ = waits_for_.value_or(0);
             for (const StepUse& earlier : cause.earlier) waits_for_ = (std::max)(*waits_for_, earlier.step->serial);

@@ -21,7 +21,9 @@ namespace sluice::detail::explain {
 
 class Listener final : public Observer {
 public:
-    Listener(Core& tracker, std::size_t limit) : tracker_(tracker), journal_(tracker, limit) { tracker_.set_observer(this); }
+    Listener(Core& tracker, std::size_t limit) : tracker_(tracker), journal_(tracker, limit) {
+        tracker_.set_observer(this);
+    }
     Listener(const Listener&) = delete;
     Listener& operator=(const Listener&) = delete;
     ~Listener() { tracker_.set_observer(nullptr); }

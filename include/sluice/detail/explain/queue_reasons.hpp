@@ -30,9 +30,9 @@ public:
     void note_use(const Declared& use, const RunHistory& cell, const StepUse& touch) {
         constexpr std::size_t most_kept = 1024;
         if (uses_.size() >= most_kept) return;
-        const bool changes_resource = std::any_of(cell.covers.begin(), cell.covers.end(), [](const BarrierOnRun& cover) {
-            return !cover.was_met && cover.mark->masks.changes_resource();
-        });
+        const bool changes_resource = std::any_of(
+            cell.covers.begin(), cell.covers.end(),
+            [](const BarrierOnRun& cover) { return !cover.was_met && cover.mark->masks.changes_resource(); });
         Cause cause = cause_of(cell.past, use.usage, changes_resource);
         const std::uint32_t queue = touch.step->queue;
         std::erase_if(cause.earlier, [&](const StepUse& earlier) {

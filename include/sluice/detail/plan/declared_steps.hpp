@@ -3,8 +3,8 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
-#include <vector>
 
+#include "../base/list.hpp"
 #include "../store/slot.hpp"
 
 namespace sluice::detail {
@@ -27,8 +27,8 @@ struct DeclaredSteps {
         bool pinned;
     };
 
-    std::vector<Use> uses;
-    std::vector<Step> steps;
+    List<Use> uses;
+    List<Step> steps;
 };
 
 // What one pass over a plan keeps for each range of its resources, and for each resource as a whole.
@@ -65,7 +65,7 @@ private:
         ForResource common{};
     };
 
-    std::vector<Row> rows_;
+    List<Row> rows_;
     RangeStore<ForRange> store_;
 };
 

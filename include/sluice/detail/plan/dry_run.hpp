@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <cstdint>
 #include <numeric>
-#include <utility>
 #include <span>
-#include <vector>
+#include <utility>
 
+#include "../base/list.hpp"
 #include "../engine/engine.hpp"
 #include "windows.hpp"
 
@@ -21,7 +21,7 @@ public:
     std::uint32_t calls = 0;  // The fewest that hit all windows.
 
     // `resources` are the target's slots.
-    void run(const DeclaredSteps& plan, const std::vector<std::uint32_t>& order, const StepList<Window>& windows,
+    void run(const DeclaredSteps& plan, const List<std::uint32_t>& order, const List<Window>& windows,
              std::span<Slot* const> resources, Engine& target) {
         copy_states(resources, target);
         refusal = Result::ok;
@@ -44,7 +44,7 @@ public:
 
     // After a run in the declared order: each step as early as it can be, so that all steps of a level share a call.
     // Returns whether `order` changed.
-    bool order_by_level(std::vector<std::uint32_t>& order) const {
+    bool order_by_level(List<std::uint32_t>& order) const {
         const auto before = [&](std::uint32_t a, std::uint32_t b) {
             return levels_[a] != levels_[b] ? levels_[a] < levels_[b] : a < b;
         };
@@ -123,7 +123,7 @@ private:
     }
 
     PlanTable<ForRange, ForResource> table_;
-    std::vector<Level> levels_;  // By declared step.
+    List<Level> levels_;  // By declared step.
     std::uint32_t after_last_call_ = 0;
 };
 

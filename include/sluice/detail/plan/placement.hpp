@@ -4,17 +4,18 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
-#include <vector>
 
-#include "../rule/rule_cache.hpp"
+#include "../base/list.hpp"
 #include "../emit/coalesce.hpp"
+#include "../rule/rule_cache.hpp"
 
 namespace sluice::detail {
 
 class Placement {
 public:
-    // The pieces come in order of their latest position, which is their `batch`. Those past `positions` are placed already.
-    void place(std::vector<Piece>& pieces, std::uint32_t positions, const RuleCache& rules) {
+    // The pieces come in order of their latest position, which is their `batch`. Those past `positions` are placed
+    // already.
+    void place(List<Piece>& pieces, std::uint32_t positions, const RuleCache& rules) {
         // Opening a call only when a window holds none, and then as late as it allows, gives the fewest.
         calls_.clear();
         for (const Piece& piece : pieces)
@@ -61,7 +62,7 @@ private:
         piece.batch = best->position;
     }
 
-    std::vector<BarrierCall> calls_;
+    List<BarrierCall> calls_;
 };
 
 }  // namespace sluice::detail

@@ -6,9 +6,9 @@
 #include <cstddef>
 #include <cstdint>
 #include <utility>
-#include <vector>
 
 #include "../../plan_options.hpp"
+#include "../base/list.hpp"
 #include "../tracker/events.hpp"
 
 namespace sluice::detail {
@@ -16,7 +16,7 @@ namespace sluice::detail {
 // The barriers of a plan that events carry.
 class PlanSplits {
 public:
-    std::vector<PlannedSplit> all;  // In order of wait.
+    List<PlannedSplit> all;  // In order of wait.
 
     void clear(std::size_t positions) {
         all.clear();
@@ -60,9 +60,9 @@ public:
     }
 
 private:
-    std::vector<Piece*> long_;
+    List<Piece*> long_;
     // Splits, counted from 1: the first that is set or waited for at each position, and the next set at the same one.
-    std::vector<std::size_t> first_sets_, first_waits_, next_sets_;
+    List<std::size_t> first_sets_, first_waits_, next_sets_;
 };
 
 }  // namespace sluice::detail

@@ -9,9 +9,9 @@
 #include <mutex>
 #include <span>
 #include <utility>
-#include <vector>
 
 #include "../../plan_options.hpp"
+#include "../base/list.hpp"
 #include "../recorder/recording.hpp"
 #include "dry_run.hpp"
 #include "placement.hpp"
@@ -31,8 +31,8 @@ public:
         demands.set_queue(target.is_local() ? target.queue_flags() : queue_kind::all);
     }
 
-    std::span<const std::uint32_t> order() const { return chosen().order; }
-    std::span<const PlannedSplit> splits() const { return splits_.all; }
+    std::span<const std::uint32_t> order() const { return chosen().order.view(); }
+    std::span<const PlannedSplit> splits() const { return splits_.all.view(); }
 
     void pin() {
         start_recording();
@@ -69,12 +69,12 @@ public:
         splits_.clear(plan_.steps.size());
         const Result result = prepare_commit();
         batches_.assign(plan_.steps.size(), refused(result));
-        if (result != Result::ok) return batches_;
+        if (result != Result::ok) return batches_.view();
 
         end_recording();
         run(chosen());
-        if (target_->observer()) target_->observer()->planned(*target_, *this, order(), batches_, splits());
-        return batches_;
+        if (target_->observer()) target_->observer()->planned(*target_, *this, order(), batches_.view(), splits());
+        return batches_.view();
     }
 
     Result record(VkCommandBuffer cmd, std::size_t position) {
@@ -91,8 +91,8 @@ public:
 
 private:
     struct Arrangement {
-        std::vector<std::uint32_t> order;
-        StepList<Window> windows;
+        List<std::uint32_t> order;
+        List<Window> windows;
     };
 
     // One of the plan's demands in the target's numbers.
@@ -177,7 +177,7 @@ private:
     }
 
     void try_out(const Arrangement& arrangement) {
-        dry_run_.run(plan_, arrangement.order, arrangement.windows, target_slots_, target_->engine);
+        dry_run_.run(plan_, arrangement.order, arrangement.windows, target_slots_.view(), target_->engine);
     }
 
     void try_reordering() {
@@ -202,7 +202,8 @@ private:
         bounds_.assign(1, {});
         auto piece = target.pieces.all().begin();
         for (std::size_t batch = 0; batch < positions + splits_.all.size(); ++batch) {
-            for (; piece != target.pieces.all().end() && piece->batch == batch; ++piece) target.output(*piece, barriers);
+            for (; piece != target.pieces.all().end() && piece->batch == batch; ++piece)
+                target.output(*piece, barriers);
             if (context.config.serialize) barriers.serialize();
             bounds_.push_back(barriers.end_batch());
         }
@@ -215,7 +216,7 @@ private:
     }
 
     // Takes the target through all steps, and leaves their barriers as pieces.
-    void gather(const StepList<Window>& windows) {
+    void gather(const List<Window>& windows) {
         std::uint32_t after_acquire = 0;
         for (auto first = windows.begin(), last = first; first != windows.end(); first = last) {
             while (last != windows.end() && last->position == first->position) ++last;
@@ -252,10 +253,10 @@ private:
 
     DeclaredSteps plan_;
     bool pins_step_ = false;
-    Paged<PlanResource> numbers_;           // By resource index.
-    std::vector<Slot*> target_slots_;       // By PlanResource.
-    std::vector<Translation> translations_;  // By the plan's own demand.
-    VkQueueFlags queue_ = 0;                // What they were narrowed to.
+    Paged<PlanResource> numbers_;     // By resource index.
+    List<Slot*> target_slots_;        // By PlanResource.
+    List<Translation> translations_;  // By the plan's own demand.
+    VkQueueFlags queue_ = 0;          // What they were narrowed to.
     bool uses_host_ = false;
 
     Arrangement declared_, reordered_;
@@ -264,8 +265,8 @@ private:
     DryRun dry_run_;
 
     Placement placement_;
-    std::vector<BarrierList::Bound> bounds_;
-    std::vector<Batch> batches_;
+    List<BarrierList::Bound> bounds_;
+    List<Batch> batches_;
     PlanSplits splits_;
 };
 

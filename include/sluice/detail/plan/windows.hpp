@@ -5,11 +5,10 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <utility>
 #include <span>
-#include <vector>
+#include <utility>
 
-#include "../base/step_list.hpp"
+#include "../base/list.hpp"
 #include "../rule/rule_cache.hpp"
 #include "declared_steps.hpp"
 
@@ -30,8 +29,8 @@ struct Window {
 class WindowFinder {
 public:
     // Lists the windows in order of position. The steps' demands are those of `rules`.
-    void find(const DeclaredSteps& plan, const std::vector<std::uint32_t>& order, std::span<Slot* const> resources,
-              RuleCache& rules, StepList<Window>& windows) {
+    void find(const DeclaredSteps& plan, const List<std::uint32_t>& order, std::span<Slot* const> resources,
+              RuleCache& rules, List<Window>& windows) {
         later_.reset(resources);
         earlier_.reset(resources);
         find_repeats(plan, order);
@@ -48,7 +47,7 @@ private:
         friend bool operator==(const Earlier&, const Earlier&) = default;
     };
 
-    void find_repeats(const DeclaredSteps& plan, const std::vector<std::uint32_t>& order) {
+    void find_repeats(const DeclaredSteps& plan, const List<std::uint32_t>& order) {
         repeats_.resize(plan.uses.size());
         for (const std::uint32_t step : order)
             for (std::size_t at = plan.steps[step].begin; at < plan.steps[step].end; ++at) {
@@ -59,14 +58,14 @@ private:
     }
 
     // Walks backwards.
-    void look_ahead(const DeclaredSteps& plan, const std::vector<std::uint32_t>& order, RuleCache& rules) {
+    void look_ahead(const DeclaredSteps& plan, const List<std::uint32_t>& order, RuleCache& rules) {
         reversed_.clear();
         for (auto position = static_cast<std::uint32_t>(order.size()); position-- > 0;) {
             const DeclaredSteps::Step& step = plan.steps[order[position]];
             for (std::size_t at = step.begin; at < step.end; ++at) {
                 const DeclaredSteps::Use& use = plan.uses[at];
                 if (repeats_[at]) {
-                    reversed_.extend() = {use.box, use.resource, use.demand, position, 0, false, true};
+                    reversed_.push_back({use.box, use.resource, use.demand, position, 0, false, true});
                     continue;
                 }
                 const auto first = static_cast<std::ptrdiff_t>(reversed_.size());
@@ -75,7 +74,7 @@ private:
                     group = rules.merged(ahead, use.demand);
                     const DemandId demand = rules.with_ahead(use.demand, ahead);
                     later_.keys(use.resource).for_each_box(begin, end, [&](const Box& box) {
-                        reversed_.extend() = {box, use.resource, demand, position};
+                        reversed_.push_back({box, use.resource, demand, position});
                     });
                 });
                 std::reverse(reversed_.begin() + first, reversed_.end());
@@ -84,13 +83,13 @@ private:
     }
 
     // Walks forwards.
-    void look_back(const RuleCache& rules, StepList<Window>& windows) {
+    void look_back(const RuleCache& rules, List<Window>& windows) {
         windows.clear();
         for (const Window* next = reversed_.end(); next != reversed_.begin();) {
             Window window = *--next;
             if (window.repeats) {
                 earlier_[window.resource] = window.position + 1;
-                windows.extend() = window;
+                windows.push_back(window);
                 continue;
             }
             if (const std::uint32_t after_repeat = std::exchange(earlier_[window.resource], 0))
@@ -103,7 +102,7 @@ private:
                 range.after_last = window.position + 1;
                 range.last = window.demand;
                 earlier_.keys(window.resource).for_each_box(begin, end, [&](const Box& box) {
-                    (windows.extend() = window).box = box;
+                    windows.push_back(window).box = box;
                 });
             });
         }
@@ -118,8 +117,8 @@ private:
     PlanTable<DemandId, DemandId> later_;
     // For each resource, the position after its last repeat, until its ranges have been told.
     PlanTable<Earlier, std::uint32_t> earlier_;
-    std::vector<std::uint8_t> repeats_;  // By use.
-    StepList<Window> reversed_;
+    List<std::uint8_t> repeats_;  // By use.
+    List<Window> reversed_;
 };
 
 }  // namespace sluice::detail

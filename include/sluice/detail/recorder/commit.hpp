@@ -16,7 +16,8 @@ inline SharedEntry commit_recorders(Recording& first, std::span<Recorder* const>
     Context& context = tracker.context;
     const auto at = [&](std::size_t n) { return static_cast<Recording*>(Internals::stream(*recorders[n])); };
     const std::lock_guard lock{context.mutex};
-    if (const Refusal refusal = tracker.unfinished()) return {refused(context.fail(refusal, {"commit to the tracker"}))};
+    if (const Refusal refusal = tracker.unfinished())
+        return {refused(context.fail(refusal, {"commit to the tracker"}))};
 
     // A recorder that can't be committed at all refuses the whole call.
     const std::size_t offered = recorders.size();
@@ -24,9 +25,10 @@ inline SharedEntry commit_recorders(Recording& first, std::span<Recorder* const>
         const Result result =
             at(n) && &at(n)->tracker == &tracker
                 ? at(n)->prepare_entry(false)
-                : context.fail({Result::invalid_id,
-                                "the recorders belong to different trackers, or one was moved from. Commit them apart."},
-                               {"share an entry"});
+                : context.fail(
+                      {Result::invalid_id,
+                       "the recorders belong to different trackers, or one was moved from. Commit them apart."},
+                      {"share an entry"});
         if (offered > 1 || result != Result::ok) tracker.engine.ledger.end_step();
         if (result != Result::ok) return {refused(result)};
     }

@@ -4,8 +4,8 @@
 #include <cstddef>
 #include <cstdint>
 #include <utility>
-#include <vector>
 
+#include "../base/list.hpp"
 #include "../tracker/core.hpp"
 
 namespace sluice::detail {
@@ -41,7 +41,8 @@ public:
         if (queue != nobody && queue != tracker.engine.queue)
             return context.fail(
                 {Result::wrong_queue, "it was recorded for another queue. Call Tracker::begin() with that one."}, call);
-        if (const ResourceId removed = used.removed()) return context.fail(removed_before_commit, {"commit a use of", &removed});
+        if (const ResourceId removed = used.removed())
+            return context.fail(removed_before_commit, {"commit a use of", &removed});
 
         forget_stale_translations();
         first_uses_.clear();
@@ -51,11 +52,11 @@ public:
             if (const Result result = prepare_resource(*local, shared); result != Result::ok) return result;
         }
         return queue != nobody || queue_can_run(tracker, needed_) ? Result::ok
-                                                                    : context.fail(refusal::queue_lacks_stages, call);
+                                                                  : context.fail(refusal::queue_lacks_stages, call);
     }
 
     void declare_entry() {
-        for (const FirstUse& each : first_uses_) 
+        for (const FirstUse& each : first_uses_)
             tracker.engine.ledger.declare(*each.use.slot, each.use.box, each.use.demand);
     }
 
@@ -97,8 +98,7 @@ private:
     };
 
     void forget_stale_translations() {
-        if (std::exchange(local_generation_, engine.rules.generation()) != local_generation_)
-            translations_.clear();
+        if (std::exchange(local_generation_, engine.rules.generation()) != local_generation_) translations_.clear();
         if (std::exchange(tracker_generation_, tracker.engine.rules.generation()) != tracker_generation_)
             for (Translation& translation : translations_) translation.queue = nobody;
     }
@@ -120,7 +120,8 @@ private:
     // Whether the recorder only reads the resource, in a way that the tracker knows to change nothing.
     SLUICE_DETAIL_HOT bool is_settled(const Slot& local) {
         Slot* slot = tracker.engine.ledger.find(local.id);
-        return slot && slot->settled && !local.runs && slot->settled == translate(local.whole.state).entry && tracker.repeat_settled(*slot);
+        return slot && slot->settled && !local.runs && slot->settled == translate(local.whole.state).entry &&
+               tracker.repeat_settled(*slot);
     }
 
     SLUICE_DETAIL_APART Result prepare_resource(const Slot& local, bool shared) {
@@ -135,7 +136,8 @@ private:
             }
             needed_ |= translation.scope;
 
-            const bool checks = shared || slot->needs_full_check() || tracker.modes.fast_path_off() || translation.on_host;
+            const bool checks =
+                shared || slot->needs_full_check() || tracker.modes.fast_path_off() || translation.on_host;
             local.keys().for_each_box(begin, end, [&](const Box& box) {
                 const CheckedUse use{slot, box, translation.entry};
                 if (checks && result == Result::ok) result = admit_first_use(use, translation.closed);
@@ -157,8 +159,8 @@ private:
         return fits ? admit(tracker, use, {"commit a use of", &use.slot->id}) : Result::conflict;
     }
 
-    std::vector<FirstUse> first_uses_;
-    std::vector<Translation> translations_;  // By local state.
+    List<FirstUse> first_uses_;
+    List<Translation> translations_;  // By local state.
     Scope needed_;
     std::uint32_t local_generation_ = 0, tracker_generation_ = 0;
 };

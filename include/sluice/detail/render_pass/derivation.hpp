@@ -28,7 +28,7 @@ public:
     std::string place;  // What the refusal is about, such as "subpass 1, attachment 0: ".
 
     std::vector<VkAttachmentDescription> attachments;
-    std::vector<AttachmentUses> attachment_uses;                      // By attachment.
+    std::vector<AttachmentUses> attachment_uses;        // By attachment.
     std::vector<std::vector<std::uint32_t>> preserved;  // By subpass.
     Dependencies dependencies;
 
@@ -179,8 +179,7 @@ private:
             return {Result::invalid_usage, "it is loaded, but `before` has no layout. Name one, or don't load it."};
 
         // A swapchain image chains from the wait for its semaphore, which is in the stages of its first use.
-        if (uses.before == usage::present)
-            uses.before = {subpasses.front().scope.stages, 0, uses.before.layout()};
+        if (uses.before == usage::present) uses.before = {subpasses.front().scope.stages, 0, uses.before.layout()};
         // A loop's first round finds it UNDEFINED.
         if (!given.before && uses.discards) uses.before = uses.before.in_layout(VK_IMAGE_LAYOUT_UNDEFINED);
 

@@ -27,7 +27,8 @@ inline bool blocks(Scope dst, Scope work) {
 
 class ExternalSync {
 public:
-    ExternalSync(const PassAttachment& attached, std::span<const Dependency> external) : attachment_(attached), external_(external) {}
+    ExternalSync(const PassAttachment& attached, std::span<const Dependency> external)
+        : attachment_(attached), external_(external) {}
 
     // The layout that it must be brought into. If the pass takes any, it is one that the image allows.
     VkImageLayout entry_layout() const {
@@ -41,7 +42,8 @@ public:
 
     // Whether the pass writes it, if only by a transition.
     bool changes() const {
-        return starts_with_transition() || std::any_of(subpasses().begin(), subpasses().end(), [&](const SubpassUse& in_subpass) {
+        return starts_with_transition() ||
+               std::any_of(subpasses().begin(), subpasses().end(), [&](const SubpassUse& in_subpass) {
                    return in_subpass.writes() || in_subpass.layout != attachment_.final_layout;
                });
     }
@@ -67,13 +69,16 @@ public:
 
         for (const SubpassUse& in_subpass : subpasses()) {
             // What follows a write or a transition is the pass's own business. Readers may run side by side.
-            if (&in_subpass != &subpasses().front() && (in_subpass.writes() || in_subpass.layout != attachment_.initial_layout)) break;
+            if (&in_subpass != &subpasses().front() &&
+                (in_subpass.writes() || in_subpass.layout != attachment_.initial_layout))
+                break;
             // A load op that writes comes before every other access.
-            Scope work = &in_subpass == &subpasses().front() && attachment_.ops.drops_contents ? attachment_.ops.load : in_subpass.scope;
+            Scope work = &in_subpass == &subpasses().front() && attachment_.ops.drops_contents ? attachment_.ops.load
+                                                                                               : in_subpass.scope;
             work.access &= barrier.dstAccessMask;
             if (!any([&](const Dependency& each) {
-                    return each.from == VK_SUBPASS_EXTERNAL && each.to == in_subpass.subpass && waits_for(each.src, src) &&
-                           blocks(each.dst, work);
+                    return each.from == VK_SUBPASS_EXTERNAL && each.to == in_subpass.subpass &&
+                           waits_for(each.src, src) && blocks(each.dst, work);
                 }))
                 return false;
             if (in_subpass.writes()) break;

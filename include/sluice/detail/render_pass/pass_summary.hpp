@@ -112,7 +112,8 @@ private:
 
         VkSubpassDescriptionDepthStencilResolve resolve{};
         find_in_chain(chain_of(subpass), VK_STRUCTURE_TYPE_SUBPASS_DESCRIPTION_DEPTH_STENCIL_RESOLVE, resolve);
-        if (add_reference(resolve.pDepthStencilResolveAttachment, usage::depth_resolve)) add_reference(depth, {resolve_source.stages, resolve_source.access});
+        if (add_reference(resolve.pDepthStencilResolveAttachment, usage::depth_resolve))
+            add_reference(depth, {resolve_source.stages, resolve_source.access});
         VkFragmentShadingRateAttachmentInfoKHR rate{};
         find_in_chain(chain_of(subpass), VK_STRUCTURE_TYPE_FRAGMENT_SHADING_RATE_ATTACHMENT_INFO_KHR, rate);
         if (rate.pFragmentShadingRateAttachment) add_map(*rate.pFragmentShadingRateAttachment, usage::shading_rate);
@@ -147,7 +148,8 @@ private:
     void add_parts(std::uint32_t number, const Description& attachment) {
         SubpassUses& subpasses = uses_[number];
         const VkImageAspectFlags aspects = aspects_of(attachment.format);
-        const auto add = [&](VkImageAspectFlags of, VkImageLayout from, VkImageLayout to, std::vector<SubpassUse>& way) {
+        const auto add = [&](VkImageAspectFlags of, VkImageLayout from, VkImageLayout to,
+                             std::vector<SubpassUse>& way) {
             // A write to one aspect may rewrite the other, so each has the accesses of both.
             const AttachmentOps ops = subpasses.has_ops && !way.empty() ? add_ops(way, attachment) : AttachmentOps{};
             parts.push_back({number, of & aspect::planes ? aspect::color : of, from, to, way, ops});

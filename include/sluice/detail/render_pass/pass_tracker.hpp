@@ -64,8 +64,7 @@ private:
     static Usage reported(const PassAttachment& part, VkImageLayout layout) {
         const Scope all = scope_of(part.subpasses);
         const Usage usage{all.stages, all.access, layout};
-        return part.ops.drops_contents || part.initial_layout == VK_IMAGE_LAYOUT_UNDEFINED ? usage.discard()
-                                                                                               : usage;
+        return part.ops.drops_contents || part.initial_layout == VK_IMAGE_LAYOUT_UNDEFINED ? usage.discard() : usage;
     }
 
     Result admit_all(Stream& stream, std::span<const Target> targets, std::uint32_t layers) {
@@ -101,7 +100,8 @@ private:
     Result validate_one(Stream& stream, Attached& each) const {
         const Usage least = least_usage(each);
         const Call call{"attach", &each.id, &least, {&each.range}};
-        if (const Result result = validate(stream, call, Demand::Kind::use, each.use); result != Result::ok) return result;
+        if (const Result result = validate(stream, call, Demand::Kind::use, each.use); result != Result::ok)
+            return result;
         for (const Attached* other = attached_.data(); other != &each; ++other)
             if (other->id == each.id && other->use.box.overlaps(each.use.box) &&
                 other->part->attachment != each.part->attachment)
@@ -120,8 +120,8 @@ private:
         const Scope scope = sync.entry_scope(stream.queue_flags());
         Demand demand = demand_of(stream, each, {scope.stages, scope.access, least.layout()}, Demand::Kind::use);
         if (sync.changes() && !demand.writes()) demand.write = {std::exchange(demand.reads, 0), access::memory_write};
-        demand.discard = each.part->initial_layout == VK_IMAGE_LAYOUT_UNDEFINED &&
-                         !each.use.slot->shape.traits.has(Traits::slices);
+        demand.discard =
+            each.part->initial_layout == VK_IMAGE_LAYOUT_UNDEFINED && !each.use.slot->shape.traits.has(Traits::slices);
         each.use.demand = stream.engine.rules.intern(demand);
         return admit(stream, each.use, call);
     }

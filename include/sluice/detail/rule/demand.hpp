@@ -8,8 +8,8 @@
 #include "../../config.hpp"
 #include "../../usage.hpp"
 #include "../vulkan/layouts.hpp"
-#include "refusal.hpp"
 #include "../vulkan/shape.hpp"
+#include "refusal.hpp"
 #include "state.hpp"
 
 namespace sluice::detail {

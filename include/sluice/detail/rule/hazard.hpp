@@ -117,7 +117,8 @@ private:
     void write() {
         const Scope sources = wait_for_all(queue_);
         if (state_.layout == VK_IMAGE_LAYOUT_UNDEFINED && demand_.image) {
-            // The other aspect of a write, with no contents and no layout to name. Its first transition waits for it all.
+            // The other aspect of a write, with no contents and no layout to name. Its first transition waits for it
+            // all.
             start_history();
             out_.next.write |= sources;
             return;
@@ -139,7 +140,8 @@ private:
 
     bool joins_unordered_writes() const {
         return state_.unordered && demand_.unordered && !wrote_elsewhere(queue_) &&
-               (!demand_.chains_earlier_readers || (demand_.write.contains(state_.write) && !(state_.step_reads & ~demand_.reads)));
+               (!demand_.chains_earlier_readers ||
+                (demand_.write.contains(state_.write) && !(state_.step_reads & ~demand_.reads)));
     }
 
     void join_unordered_writes() {

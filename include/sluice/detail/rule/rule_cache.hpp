@@ -7,14 +7,14 @@
 #include <cstddef>
 #include <cstdint>
 #include <utility>
-#include <vector>
 
+#include "../base/id.hpp"
+#include "../base/interner.hpp"
+#include "../base/list.hpp"
+#include "../base/memo.hpp"
 #include "demand.hpp"
 #include "first_use.hpp"
 #include "hazard.hpp"
-#include "../base/id.hpp"
-#include "../base/interner.hpp"
-#include "../base/memo.hpp"
 
 namespace sluice::detail {
 
@@ -62,7 +62,7 @@ public:
     void set_family(QueueIndex queue, std::uint32_t family) { families_[queue] = family; }
 
     SLUICE_DETAIL_HOT const Outcome& outcome(StateId from, DemandId demand, QueueIndex queue) {
-        const Key key{from, std::uint32_t{demand} << 4 | queue};
+        const WordKey key = pair(from, std::uint32_t{demand} << 4 | queue);
         const Outcome* known = outcomes_.find(key);
         return known ? *known : learn(key, demand, queue);
     }
@@ -73,14 +73,14 @@ public:
     // The demand, with later ones that its barrier should serve too.
     DemandId with_ahead(DemandId own, DemandId ahead) {
         if (!ahead || ahead == own) return own;
-        if (const DemandId* known = lookaheads_.find({own, ahead})) return *known;
+        if (const DemandId* known = lookaheads_.find(pair(own, ahead))) return *known;
         Demand both = demand(own);
         both.ahead = ahead;
-        return lookaheads_.insert({own, ahead}, intern(both));
+        return lookaheads_.insert(pair(own, ahead), intern(both));
     }
 
     StateId retired(StateId from, bool write, QueueMask readers) {
-        const Key key{from, write ? readers + 256U : readers};
+        const WordKey key = pair(from, write ? readers + 256U : readers);
         const StateId* known = retirements_.find(key);
         return known ? *known : retirements_.insert(key, intern(retire(state(from), write, readers)));
     }
@@ -98,7 +98,7 @@ public:
         barriers_ = {};
         outcomes_.clear();
         retirements_.clear();
-        std::vector<StateId> renumbered(old.size());
+        List<StateId> renumbered(old.size());
         std::size_t ranges = 0;
         for_each_id([&](StateId& id) {
             if (!renumbered[id]) renumbered[id] = intern(old[id]);
@@ -113,18 +113,12 @@ public:
 private:
     static constexpr std::size_t least_outcome_limit = 30'000;
 
-    struct Key {
-        std::uint64_t word = 0;
-
-        Key() = default;
-        Key(std::uint32_t a, std::uint32_t b) : word(std::uint64_t{b} << 32 | a) {}
-        std::uint64_t hash() const { return word * golden_ratio; }
-        friend bool operator==(Key, Key) = default;
-    };
+    static WordKey pair(std::uint32_t a, std::uint32_t b) { return {std::uint64_t{b} << 32 | a}; }
 
     SLUICE_DETAIL_APART DemandId merge_unequal(DemandId a, DemandId b) {
-        if (const DemandId* known = merges_.find({a, b})) return *known;
-        return merges_.insert({a, b}, can_merge(demand(a), demand(b)) ? intern(merge(demand(a), demand(b))) : DemandId{});
+        if (const DemandId* known = merges_.find(pair(a, b))) return *known;
+        return merges_.insert(pair(a, b),
+                              can_merge(demand(a), demand(b)) ? intern(merge(demand(a), demand(b))) : DemandId{});
     }
 
     void intern_untouched() {
@@ -133,7 +127,7 @@ private:
         intern(state);
     }
 
-    SLUICE_DETAIL_COLD const Outcome& learn(Key key, DemandId id, QueueIndex queue) {
+    SLUICE_DETAIL_COLD const Outcome& learn(WordKey key, DemandId id, QueueIndex queue) {
         const State from = state(static_cast<StateId>(key.word));
         const Demand asked = demand(id);
         Decision decision = decide(from, asked, queue);
@@ -185,13 +179,13 @@ private:
         return decide(from, asked, queue);
     }
 
-    Memo<Key, Outcome> outcomes_;
+    Memo<WordKey, Outcome> outcomes_;
     Interner<BarrierId, Barrier> barriers_;
     Interner<StateId, State> states_;
     Interner<DemandId, Demand> demands_;
-    std::vector<UsageWords> origins_ = std::vector<UsageWords>(1);  // Of the demands, in few cache lines.
-    Memo<Key, DemandId> merges_, lookaheads_;
-    Memo<Key, StateId> retirements_;
+    List<UsageWords> origins_ = List<UsageWords>(1);  // Of the demands, in few cache lines.
+    Memo<WordKey, DemandId> merges_, lookaheads_;
+    Memo<WordKey, StateId> retirements_;
     Families families_{};
     std::size_t outcome_limit_ = least_outcome_limit;
     std::uint32_t generation_ = 0;

@@ -48,10 +48,10 @@ struct State {
     // How much of its entry a recorder has seen. `closed` ranges end in their own state, whatever came before.
     enum class Phase : std::uint8_t { known, untouched, open, closed };
 
-    Scope write;            // The last write. A transition is a write in its barrier's destination stages.
-    Stages step_reads = 0;  // Other stages that read in that write's own step.
-    StageAccessSet visible;          // Who sees that write on its queue. While `unordered`: who is ordered after `before`.
-    Scope before;           // While `unordered`: what each write that joins has to wait for.
+    Scope write;             // The last write. A transition is a write in its barrier's destination stages.
+    Stages step_reads = 0;   // Other stages that read in that write's own step.
+    StageAccessSet visible;  // Who sees that write on its queue. While `unordered`: who is ordered after `before`.
+    Scope before;            // While `unordered`: what each write that joins has to wait for.
     std::array<Stages, limits::queues> reads{};  // Since the write, on each queue.
 
     VkImageLayout layout = VK_IMAGE_LAYOUT_UNDEFINED;
@@ -84,15 +84,15 @@ struct UsageWords {
 struct Demand {
     enum class Kind : std::uint8_t { use, release, assume, hand_over, hold, end_hold, attach };
 
-    UsageWords origin;  // The one usage that it was made from, if any.
-    Scope scope;        // The destination of its barrier, the host included.
-    Scope write;        // The part of the scope that writes on the device.
-    Stages reads = 0;   // The device stages that do anything else.
-    StageAccessSet pairs;        // What the device stages really do, which may be less than the scope's cross product.
+    UsageWords origin;     // The one usage that it was made from, if any.
+    Scope scope;           // The destination of its barrier, the host included.
+    Scope write;           // The part of the scope that writes on the device.
+    Stages reads = 0;      // The device stages that do anything else.
+    StageAccessSet pairs;  // What the device stages really do, which may be less than the scope's cross product.
 
     VkImageLayout layout = VK_IMAGE_LAYOUT_UNDEFINED;
     DemandId other_aspect{};  // What it does to the other one of depth and stencil.
-    DemandId ahead{};  // In a plan: later uses that may join its barrier.
+    DemandId ahead{};         // In a plan: later uses that may join its barrier.
 
     Kind kind = Kind::use;
     QueueIndex target = nobody;  // Of a release.
@@ -117,7 +117,9 @@ struct Demand {
     bool writes() const { return write.stages != 0; }
     bool only_reads() const { return kind == Kind::use && !writes() && !host_writes; }
     // Meeting it a second time changes nothing.
-    bool can_settle() const { return only_reads() && !opaque && !on_host() && !chains_earlier_readers && !ahead && !discard; }
+    bool can_settle() const {
+        return only_reads() && !opaque && !on_host() && !chains_earlier_readers && !ahead && !discard;
+    }
     bool only_host_writes() const { return host_writes && !device_stages(); }
     bool reads_memory() const { return (device_scope().access & reading_access) != 0; }
     bool discards() const { return discard && !unnamed && layout != layout::any; }

@@ -8,8 +8,8 @@
 #include <cstdint>
 #include <utility>
 
+#include "../base/list.hpp"
 #include "../base/paged.hpp"
-#include "../base/step_list.hpp"
 #include "../rule/rule_cache.hpp"
 #include "slot.hpp"
 
@@ -87,14 +87,14 @@ public:
         slot.step = step_;
         slot.settled = {};
         slot.whole.pending = demand;
-        whole_.extend() = &slot;
+        whole_.push_back(&slot);
         return true;
     }
 
     // Declares a recorder's first use of a slot that is already as that use, its settled demand, would leave it.
     SLUICE_DETAIL_HOT void declare_ahead(Slot& slot) {
         slot.step = step_;
-        ahead_.extend() = &slot;
+        ahead_.push_back(&slot);
     }
 
     // The usual case of `declare` on a resource with runs: the keys lie in one run, which has no demand yet.
@@ -108,7 +108,7 @@ public:
         slot.step = step_;
         slot.settled = {};
         slot.used_once = false;
-        stretches_.extend() = {&slot, slot.id, begin, end, hint};
+        stretches_.push_back({&slot, slot.id, begin, end, hint});
         return true;
     }
 
@@ -130,7 +130,7 @@ public:
         if (slot.whole.pending == demand || (whole && declare_first(slot, demand))) return;
         const bool first = std::exchange(slot.step, step_) != step_;
         if (whole && !slot.runs) {
-            if (!slot.whole.pending) whole_.extend() = &slot;
+            if (!slot.whole.pending) whole_.push_back(&slot);
             slot.whole.pending = rules_.merged(slot.whole.pending, demand);
             return;
         }
@@ -244,7 +244,7 @@ private:
         store_.maps.update_unmerged(slot.runs, begin, end, slot.keys().limit(), [&](Cell& cell) {
             cell.pending = cell.pending ? rules_.merged(cell.pending, demand) : demand;
         });
-        stretches_.extend() = {&slot, slot.id, begin, end};
+        stretches_.push_back({&slot, slot.id, begin, end});
     }
 
     SLUICE_DETAIL_APART void declare_repeated(Slot& slot) {
@@ -252,14 +252,14 @@ private:
         for (Slot* each : ahead_) {
             if (!each->settled) continue;  // Its resource was removed, and another has the slot.
             each->whole = {RuleCache::untouched, std::exchange(each->settled, {})};
-            whole_.extend() = each;
+            whole_.push_back(each);
         }
         ahead_.clear();
         const DemandId demand = std::exchange(slot.settled, {});
         if (!demand) return;
         slot.whole.pending = demand;
         if (!slot.runs) {
-            whole_.extend() = &slot;
+            whole_.push_back(&slot);
             return;
         }
         slot.keys().for_each_interval(slot.shape.whole(),
@@ -275,7 +275,7 @@ private:
     SLUICE_DETAIL_APART void make_runs(Slot& slot) {
         store_.make_runs(slot);
         slot.used_once = false;
-        if (slot.whole.pending) stretches_.extend() = {&slot, slot.id, 0, slot.shape.length};
+        if (slot.whole.pending) stretches_.push_back({&slot, slot.id, 0, slot.shape.length});
     }
 
     // What the step has declared so far gets new keys.
@@ -283,7 +283,7 @@ private:
         store_.make_rows(slot);
         if (const Cell* only = slot.only_run(); only && !only->pending) return;
         slot.for_each(slot.shape.whole(), [&](const Cell& cell, RunKey begin, RunKey end) {
-            if (cell.pending) stretches_.extend() = {&slot, slot.id, begin, end};
+            if (cell.pending) stretches_.push_back({&slot, slot.id, begin, end});
         });
     }
 
@@ -293,9 +293,9 @@ private:
 
     Paged<Slot> slots_;
     std::uint64_t step_ = 1;
-    StepList<Slot*> whole_;        // Declared while in one state.
-    StepList<Slot*> ahead_;        // See `declare_ahead`.
-    StepList<Stretch> stretches_;  // Declared while they had runs.
+    List<Slot*> whole_;        // Declared while in one state.
+    List<Slot*> ahead_;        // See `declare_ahead`.
+    List<Stretch> stretches_;  // Declared while they had runs.
     RangeStore<Cell> store_;
     RuleCache& rules_;
 };

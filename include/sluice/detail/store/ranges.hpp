@@ -1,7 +1,8 @@
 // A value for every range of a resource.
 //
 // A resource with one value keeps it in place, and one with several has a run map. The map's keys are bytes or layers
-// while every change spans all mips and planes. After the first that doesn't, each mip of each plane is a row of layers.
+// while every change spans all mips and planes. After the first that doesn't, each mip of each plane is a row of
+// layers.
 #pragma once
 
 #include <cstdint>

@@ -2,8 +2,8 @@
 
 #include <vulkan/vulkan_core.h>
 
-#include "context.hpp"
 #include "../emit/sync1.hpp"
+#include "context.hpp"
 
 namespace sluice::detail {
 

@@ -10,10 +10,10 @@
 
 #include "../../api/calls.hpp"
 #include "../../config.hpp"
+#include "../rule/refusal.hpp"
 #include "errors.hpp"
 #include "names.hpp"
 #include "observer.hpp"
-#include "../rule/refusal.hpp"
 #include "registry.hpp"
 
 namespace sluice::detail {
@@ -51,7 +51,8 @@ struct Context {
 
     std::string resource_text(ResourceId id) const {
         Description description;
-        if (!registry.read(id, description)) return id ? "resource #" + std::to_string(index_of(id)) : "a null resource";
+        if (!registry.read(id, description))
+            return id ? "resource #" + std::to_string(index_of(id)) : "a null resource";
         const Shape& shape = description.shape;
         const std::string name = registry.name(id);
         const std::string label = name.empty() ? hex_text(shape.handle) : "\"" + name + "\"";

@@ -5,10 +5,10 @@
 
 #include <cstdint>
 #include <span>
-#include <vector>
 
 #include "../../catalogue.hpp"
 #include "../../rendering.hpp"
+#include "../base/list.hpp"
 #include "../vulkan/attachments.hpp"
 #include "declare.hpp"
 
@@ -16,7 +16,7 @@ namespace sluice::detail {
 
 class RenderingReader {
 public:
-    RenderingReader(const Registry& registry, const VkRenderingInfo& info, std::vector<RenderingUse>& out)
+    RenderingReader(const Registry& registry, const VkRenderingInfo& info, List<RenderingUse>& out)
         : registry_(registry), info_(info), out_(out) {}
 
     void read(const RenderTargets& targets) {
@@ -80,7 +80,7 @@ private:
 
     const Registry& registry_;
     const VkRenderingInfo& info_;
-    std::vector<RenderingUse>& out_;
+    List<RenderingUse>& out_;
 };
 
 // Also checks it against the pass's uses before it.
@@ -88,7 +88,7 @@ inline Result validate_attachment(Stream& stream, RenderingUse& use) {
     const Call call = use.call();
     if (const Result result = validate(stream, call, Demand::Kind::use, use.checked); result != Result::ok)
         return result;
-    for (const RenderingUse* other = stream.rendering_uses.data(); other != &use; ++other)
+    for (const RenderingUse* other = stream.rendering_uses.begin(); other != &use; ++other)
         if (other->id == use.id && other->checked.box.overlaps(use.checked.box) &&
             !stream.engine.rules.merged(other->checked.demand, use.checked.demand))
             return stream.context.fail(
@@ -101,7 +101,7 @@ inline Result use_attachments(Stream& stream, const VkRenderingInfo& info, const
     // A resumed pass goes on where it was suspended, and no barrier may stand in between.
     if (info.flags & VK_RENDERING_RESUMING_BIT) return Result::ok;
 
-    std::vector<RenderingUse>& uses = stream.rendering_uses;
+    List<RenderingUse>& uses = stream.rendering_uses;
     RenderingReader{stream.context.registry, info, uses}.read(targets);
     for (RenderingUse& each : uses)
         if (const Result result = validate_attachment(stream, each); result != Result::ok) return result;

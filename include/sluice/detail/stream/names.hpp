@@ -65,7 +65,8 @@ inline std::string aspects_text(VkImageAspectFlags aspects) {
 }
 
 // Such as "mip 2", "mips 2 to 5" or "mips from 2".
-inline std::string span_text(const std::string& unit, std::uint64_t first, std::uint64_t count, std::uint64_t remaining) {
+inline std::string span_text(const std::string& unit, std::uint64_t first, std::uint64_t count,
+                             std::uint64_t remaining) {
     const std::string from = std::to_string(first);
     if (count == remaining) return unit + "s from " + from;
     if (count == 1) return unit + " " + from;

@@ -9,8 +9,8 @@
 #include "../../queue.hpp"
 #include "../../usage.hpp"
 #include "../base/id.hpp"
-#include "../vulkan/shape.hpp"
 #include "../rule/state.hpp"
+#include "../vulkan/shape.hpp"
 
 namespace sluice::detail {
 

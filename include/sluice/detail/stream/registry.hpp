@@ -15,6 +15,7 @@
 #include "../../resource.hpp"
 #include "../base/compiler.hpp"
 #include "../base/id.hpp"
+#include "../base/list.hpp"
 #include "../base/paged.hpp"
 #include "../vulkan/shape.hpp"
 
@@ -35,10 +36,10 @@ public:
             if (count_ == limits::resources) return {};
             next_ids_.push_back(ResourceId{tag_ | ++count_});
             const std::uint32_t page = count_ / page_size;
-            if (!pages_[page].load(acquire)) pages_[page].store(owned_.emplace_back(std::make_unique<Page>()).get(), release);
+            if (!pages_[page].load(acquire))
+                pages_[page].store(owned_.emplace_back(std::make_unique<Page>()).get(), release);
         }
-        const ResourceId id = next_ids_.back();
-        next_ids_.pop_back();
+        const ResourceId id = next_ids_.pop_back();
 
         Row& row = *find(id);
         row.traits.store(std::bit_cast<std::uint64_t>(description.shape.traits), release);
@@ -136,7 +137,7 @@ private:
 
     std::uint64_t tag_;
     std::uint32_t count_ = 0;  // Index 0 stays unused, so that the null id finds nothing.
-    std::vector<ResourceId> next_ids_;
+    List<ResourceId> next_ids_;
     std::array<std::atomic<Page*>, generation_step / page_size> pages_{};
     std::vector<std::unique_ptr<Page>> owned_;
     Paged<std::string> names_;

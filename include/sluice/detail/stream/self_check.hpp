@@ -3,8 +3,8 @@
 #pragma once
 
 #include <cstddef>
-#include <vector>
 
+#include "../base/list.hpp"
 #include "stream.hpp"
 
 namespace sluice::detail {
@@ -27,9 +27,9 @@ inline const char* broken_state_rule(Stream& stream, const Slot& slot, const Cel
     return nullptr;
 }
 
-inline const char* broken_slot_rule(Stream& stream, const Slot& slot, const std::vector<Region>& declared) {
+inline const char* broken_slot_rule(Stream& stream, const Slot& slot, const List<Region>& declared) {
     if (slot.has_rows && !slot.runs) return "only a resource with runs has rows";
-    if (slot.in_set() && slot.settled && !stream.held.holds_settled(slot)) return "a set's member is never settled";
+    if (slot.in_set() && stream.is_settled_trusted(slot)) return "no settled demand counts on a set's member";
     if (slot.settled && !stream.engine.rules.demand(slot.settled).can_settle()) return "only plain reads settle";
     if (stream.is_settled_trusted(slot) && (stream.modes.has(Modes::committed) || stream.observer()))
         return "no settled demand counts while a stream is committed or observed";
@@ -40,7 +40,8 @@ inline const char* broken_slot_rule(Stream& stream, const Slot& slot, const std:
         slot.keys().for_each_box(begin, end, [&](const Box& box) {
             bool is_listed = false;
             for (const Region& each : declared) is_listed |= each.slot == &slot && each.box.overlaps(box);
-            if (cell.pending && (!is_listed || slot.settled || !stream.engine.ledger.in_step(slot) || !stream.step_open))
+            if (cell.pending &&
+                (!is_listed || slot.settled || !stream.engine.ledger.in_step(slot) || !stream.step_open))
                 rule = "a pending demand is listed for the flush, in an open step, on a resource that isn't settled";
             if (!rule) rule = broken_state_rule(stream, slot, cell, box);
         });
@@ -59,7 +60,7 @@ inline const char* broken_rule(Stream& stream) {
         return "only a recorder or a plan is committed, and only between steps";
     if (!stream.engine.pieces.empty() || stream.engine.ownership.has_due()) return "no barrier waits between calls";
 
-    std::vector<Region> declared;
+    List<Region> declared;
     ledger.for_each_declared([&](Slot& slot, const Box& box) { declared.push_back({&slot, slot.id, box}); });
     const char* rule = nullptr;
     std::size_t leaves = 0;

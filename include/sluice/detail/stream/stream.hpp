@@ -6,8 +6,8 @@
 
 #include <cstdint>
 #include <memory>
-#include <vector>
 
+#include "../base/list.hpp"
 #include "../engine/engine.hpp"
 #include "../engine/held_ranges.hpp"
 #include "commands.hpp"
@@ -53,8 +53,8 @@ public:
     UsedResources used{engine.ledger, context.registry};
     HeldRanges held{engine, modes};
     Commands commands{context};
-    BarrierList barriers;                      // Of the last flush.
-    std::vector<RenderingUse> rendering_uses;  // Scratch.
+    BarrierList barriers;               // Of the last flush.
+    List<RenderingUse> rendering_uses;  // Scratch.
 
     // A recorder that wasn't told its queue gathers all that its barriers name, for the commit to check.
     bool checks_queue_later = false;

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <span>
 
+#include "../base/list.hpp"
 #include "../store/ledger.hpp"
 #include "registry.hpp"
 
@@ -16,7 +17,7 @@ class UsedResources {
 public:
     UsedResources(Ledger& ledger, const Registry& registry) : ledger_(ledger), registry_(registry) {}
 
-    std::span<Slot* const> all() const { return {all_.begin(), all_.end()}; }
+    std::span<Slot* const> all() const { return all_.view(); }
     // One of them that is known to have been removed since, if any.
     ResourceId removed() const { return removed_; }
 
@@ -37,17 +38,16 @@ public:
         slot.step = first_step_;
         slot.settled = {};
         slot.whole.state = RuleCache::untouched;
-        all_.extend() = &slot;
+        all_.push_back(&slot);
         return true;
     }
 
     // Takes up the slot with its settled read as part of the step, if that read is all that its last recording did.
     // The slot is then already as the flush would leave it.
     SLUICE_DETAIL_HOT bool add_as_before(Slot& slot, const RuleCache& rules) {
-        if (has(slot) || rules.state(slot.whole.state).entry != slot.settled || !registry_.holds(slot.id))
-            return false;
+        if (has(slot) || rules.state(slot.whole.state).entry != slot.settled || !registry_.holds(slot.id)) return false;
         ledger_.declare_ahead(slot);
-        all_.extend() = &slot;
+        all_.push_back(&slot);
         return true;
     }
 
@@ -66,7 +66,7 @@ private:
     std::uint64_t first_step_ = 0;
     Ledger& ledger_;
     const Registry& registry_;
-    StepList<Slot*> all_;
+    List<Slot*> all_;
     ResourceId removed_{};
 };
 

@@ -24,7 +24,8 @@ class Core : public Stream {
     std::unique_ptr<Context> owned_context_;
 
 public:
-    explicit Core(std::unique_ptr<Context> shared) : Stream(*shared, Kind::tracker), owned_context_(std::move(shared)) {}
+    explicit Core(std::unique_ptr<Context> shared)
+        : Stream(*shared, Kind::tracker), owned_context_(std::move(shared)) {}
 
     Submissions submissions{*this};
     HostWaits host_waits{*this};

@@ -5,8 +5,8 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <vector>
 
+#include "../base/list.hpp"
 #include "../stream/stream.hpp"
 
 namespace sluice::detail {
@@ -72,7 +72,7 @@ private:
     };
 
     const Stream& stream_;
-    std::vector<Lent> lent_;
+    List<Lent> lent_;
     std::size_t next_ = 0;
 };
 

@@ -1,10 +1,11 @@
 #pragma once
 
-#include <algorithm>
 #include <memory>
 #include <mutex>
+#include <utility>
 #include <vector>
 
+#include "../base/list.hpp"
 #include "../stream/stream.hpp"
 
 namespace sluice::detail {
@@ -28,16 +29,14 @@ public:
     template <class Suits, class Make>
     LocalStream& take(Suits suits, Make make) {
         const std::lock_guard lock{mutex_};
-        const auto found = std::find_if(idle_.rbegin(), idle_.rend(), [&](LocalStream* each) { return suits(*each); });
-        if (found == idle_.rend()) {
-            all_.push_back(make());
-            idle_.reserve(all_.capacity());  // Destructors give back, and must not allocate.
-            return *all_.back();
+        for (LocalStream** each = idle_.end(); each != idle_.begin();) {
+            if (!suits(**--each)) continue;
+            std::swap(*each, idle_.back());
+            return *idle_.pop_back();
         }
-        LocalStream& stream = **found;
-        *found = idle_.back();
-        idle_.pop_back();
-        return stream;
+        all_.push_back(make());
+        idle_.reserve(all_.size());  // Destructors give back, and must not allocate.
+        return *all_.back();
     }
 
     void give_back(LocalStream& stream) {
@@ -54,7 +53,7 @@ public:
 private:
     std::mutex mutex_;
     std::vector<std::unique_ptr<LocalStream>> all_;
-    std::vector<LocalStream*> idle_;
+    List<LocalStream*> idle_;
 };
 
 }  // namespace sluice::detail

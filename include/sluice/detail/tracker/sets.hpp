@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "../base/list.hpp"
 #include "../stream/declare.hpp"
 
 namespace sluice::detail {
@@ -28,8 +29,7 @@ public:
             next_ids_.push_back(SetId{stream_.context.registry.tag() | sets_.size()});
             sets_.push_back({});
         }
-        const SetId id = next_ids_.back();
-        next_ids_.pop_back();
+        const SetId id = next_ids_.pop_back();
         sets_[index_of(id)].id = id;
         sets_[index_of(id)].usage = usage;
         return Ids::make<Set>(id);
@@ -76,7 +76,7 @@ public:
         SetState* set = find(set_id);
         if (!set) return fail(refusal::unknown_id, {"use a set"});
         const QueueIndex queue = engine_.queue;
-        std::vector<MemberId>& stale = list_stale(*set, queue);
+        List<MemberId>& stale = list_stale(*set, queue);
 
         uses_.clear();
         for (const MemberId member : stale) {
@@ -127,14 +127,14 @@ private:
         Slot* slot = nullptr;
         std::uint32_t set = no_set;
         std::uint32_t position = 0;  // In the set's `members`.
-        MemberId next{};           // The resource's next membership.
+        MemberId next{};             // The resource's next membership.
         QueueMask clean = 0;
         QueueMask listed = 0;  // In the `stale` list of these queues.
     };
 
     // A set on one queue.
     struct PerQueue {
-        std::vector<MemberId> stale;
+        List<MemberId> stale;
         bool lists_stale = false;  // Else the next use goes through all members.
         std::uint64_t last_use = 0;
         VkQueueFlags flags = 0;
@@ -144,7 +144,7 @@ private:
         SetId id{};
         Usage usage{0, 0};
         std::uint64_t step = 0;
-        std::vector<MemberId> members;
+        List<MemberId> members;
         std::array<PerQueue, limits::queues> queues;
     };
 
@@ -165,8 +165,7 @@ private:
             vacant_.push_back(static_cast<MemberId>(members_.size()));
             members_.push_back({});
         }
-        const MemberId member = vacant_.back();
-        vacant_.pop_back();
+        const MemberId member = vacant_.pop_back();
         members_[member] = {&slot, index_of(set.id), static_cast<std::uint32_t>(set.members.size()),
                             std::exchange(first_[index_of(slot.id)], member)};
         set.members.push_back(member);
@@ -183,7 +182,7 @@ private:
 
     void unlink(MemberId id) {
         const Member member = std::exchange(members_[id], {});
-        std::vector<MemberId>& others = sets_[member.set].members;
+        List<MemberId>& others = sets_[member.set].members;
         others[member.position] = others.back();
         members_[others.back()].position = member.position;
         others.pop_back();
@@ -211,7 +210,7 @@ private:
     }
 
     // The members that a use of the set has to declare. The list may also hold some that have left.
-    std::vector<MemberId>& list_stale(SetState& set, QueueIndex queue) {
+    List<MemberId>& list_stale(SetState& set, QueueIndex queue) {
         // Members that the step uses otherwise have to merge with the set's use.
         engine_.ledger.for_each_declared([&](const Slot& slot, const Box&) {
             if (const MemberId member = membership(slot, set)) list(member, queue);
@@ -219,8 +218,11 @@ private:
         PerQueue& on_queue = set.queues[queue];
         if (!on_queue.lists_stale || stream_.observer()) {
             on_queue.lists_stale = true;
-            on_queue.stale = set.members;
-            for (const MemberId member : set.members) members_[member].listed |= mask_of(queue);
+            on_queue.stale.clear();
+            for (const MemberId member : set.members) {
+                on_queue.stale.push_back(member);
+                members_[member].listed |= mask_of(queue);
+            }
         }
         return on_queue.stale;
     }
@@ -231,7 +233,8 @@ private:
         Slot& slot = *member.slot;
         for_each_queue(member.clean, [&](QueueIndex queue) {
             const PerQueue& on_queue = set.queues[queue];
-            const DemandId demand = stream_.demands.demand_on_queue(set.usage, slot.shape.traits, on_queue.flags, stream_.context.config, engine_.rules);
+            const DemandId demand = stream_.demands.demand_on_queue(set.usage, slot.shape.traits, on_queue.flags,
+                                                                    stream_.context.config, engine_.rules);
             if (queue == engine_.queue && set.step == engine_.ledger.step()) {
                 engine_.ledger.declare(slot, slot.shape.whole(), demand);
             } else if (engine_.timelines && !engine_.timelines->is_finished(queue, on_queue.last_use)) {
@@ -252,11 +255,11 @@ private:
     Stream& stream_;
     Engine& engine_;
     std::vector<SetState> sets_;
-    std::vector<SetId> next_ids_;
-    std::vector<Member> members_;
-    std::vector<MemberId> vacant_;
+    List<SetId> next_ids_;
+    List<Member> members_;
+    List<MemberId> vacant_;
     Paged<MemberId> first_;  // Each resource's first membership.
-    std::vector<MemberUse> uses_;
+    List<MemberUse> uses_;
 };
 
 }  // namespace sluice::detail

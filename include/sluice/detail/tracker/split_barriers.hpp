@@ -7,6 +7,7 @@
 #include <memory>
 #include <vector>
 
+#include "../base/list.hpp"
 #include "../stream/flush.hpp"
 #include "events.hpp"
 #include "sets.hpp"
@@ -66,7 +67,7 @@ private:
         std::uint64_t step = 0;
         VkEvent event = VK_NULL_HANDLE;
         BarrierList barriers;
-        std::vector<Region> regions;
+        List<Region> regions;
     };
 
     static bool fits_event(const Batch& batch) {

@@ -8,9 +8,9 @@
 #include <memory>
 #include <mutex>
 #include <span>
-#include <vector>
 
 #include "../../queue.hpp"
+#include "../base/list.hpp"
 #include "../stream/declare.hpp"
 
 namespace sluice::detail {
@@ -72,8 +72,8 @@ public:
         semaphores_.clear();
         semaphores_.reserve((limits::queues + 2) * limits::queues + acquires_.size());
         gather_releases();
-        submission.releases = releases_;
-        static_cast<Semaphores&>(submission) = close(engine_.queue, acquires_, also_signal);
+        submission.releases = releases_.view();
+        static_cast<Semaphores&>(submission) = close(engine_.queue, acquires_.view(), also_signal);
         acquires_.clear();
         engine_.submission_has_work = false;
         stream_.distrust_settled();
@@ -221,13 +221,13 @@ private:
         if (VkSemaphore timeline = timelines().info(queue).timeline; timeline != VK_NULL_HANDLE)
             semaphores_.push_back(semaphore_info(timeline, closed.value, stage::all_commands));
         if (also_signal != VK_NULL_HANDLE) semaphores_.push_back(semaphore_info(also_signal, 0, stage::all_commands));
-        const std::span<const VkSemaphoreSubmitInfo> all = semaphores_;
+        const std::span<const VkSemaphoreSubmitInfo> all = semaphores_.view();
         return {closed, all.subspan(first_wait, first_signal - first_wait), all.subspan(first_signal)};
     }
 
     // Makes one submission for each queue that has to release something.
     void gather_releases() {
-        std::vector<Ownership::Late>& late = engine_.ownership.late;
+        List<Ownership::Late>& late = engine_.ownership.late;
         std::array<BarrierList::Bound, limits::queues + 1> bounds{};
         releases_.clear();
         release_barriers_.clear();
@@ -252,9 +252,9 @@ private:
     Engine& engine_;
     Context& context_;
 
-    std::vector<VkSemaphoreSubmitInfo> acquires_;  // The swapchain's semaphores that the open submission waits for.
-    std::vector<VkSemaphoreSubmitInfo> semaphores_;
-    std::vector<Release> releases_;
+    List<VkSemaphoreSubmitInfo> acquires_;  // The swapchain's semaphores that the open submission waits for.
+    List<VkSemaphoreSubmitInfo> semaphores_;
+    List<Release> releases_;
     BarrierList release_barriers_;
 };
 
