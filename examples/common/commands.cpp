@@ -48,14 +48,18 @@ VkRenderingAttachmentInfo cleared_depth(const Image& image) {
     return attachment(image.view(), sluice::usage::depth_write, VK_ATTACHMENT_LOAD_OP_CLEAR, {.depthStencil = {1, 0}});
 }
 
-Commands::Commands(const Device& device, const Queue& queue)
+Commands::Commands(const Device& device, const Queue& queue, const VkCommandBufferInheritanceRenderingInfo* inside)
     : device_(device),
       queue_(queue.handle),
+      inside_(inside),
       pool_(device, vkCreateCommandPool, vkDestroyCommandPool,
             VkCommandPoolCreateInfo{.sType = VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO,
                                     .queueFamilyIndex = queue.family}) {
     const VkCommandBufferAllocateInfo info{
-        .sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, .commandPool = pool_, .commandBufferCount = 1};
+        .sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO,
+        .commandPool = pool_,
+        .level = inside == nullptr ? VK_COMMAND_BUFFER_LEVEL_PRIMARY : VK_COMMAND_BUFFER_LEVEL_SECONDARY,
+        .commandBufferCount = 1};
     check(vkAllocateCommandBuffers(device, &info, &cmd_));
     restart();
 }
@@ -64,7 +68,12 @@ void Commands::restart() {
     check(vkResetCommandPool(device_, pool_, 0));
     for (const auto& pool : descriptor_pools_) check(vkResetDescriptorPool(device_, pool, 0));
     sets_ = 0;
-    const VkCommandBufferBeginInfo info{.sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO};
+    const VkCommandBufferInheritanceInfo inherited{VK_STRUCTURE_TYPE_COMMAND_BUFFER_INHERITANCE_INFO, inside_};
+    VkCommandBufferBeginInfo info{.sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO};
+    if (inside_ != nullptr) {
+        info.flags = VK_COMMAND_BUFFER_USAGE_RENDER_PASS_CONTINUE_BIT;
+        info.pInheritanceInfo = &inherited;
+    }
     check(vkBeginCommandBuffer(cmd_, &info));
 }
 

@@ -35,7 +35,8 @@ class Commands : Pinned {
 public:
     /// It starts out recording.
     explicit Commands(const Device& device) : Commands(device, device.graphics) {}
-    Commands(const Device& device, const Queue& queue);
+    /// With `inside`, which must outlive it, it is a secondary command buffer for such a pass.
+    Commands(const Device& device, const Queue& queue, const VkCommandBufferInheritanceRenderingInfo* inside = nullptr);
 
     operator VkCommandBuffer() const { return cmd_; }
 
@@ -77,6 +78,7 @@ private:
 
     VkDevice device_;
     VkQueue queue_;
+    const VkCommandBufferInheritanceRenderingInfo* inside_;
     Owned<VkCommandPool> pool_;
     VkCommandBuffer cmd_ = VK_NULL_HANDLE;
     std::vector<Owned<VkDescriptorPool>> descriptor_pools_;

@@ -38,6 +38,7 @@ struct Ticket {
     std::uint64_t value = 0;
 
     friend bool operator==(const Ticket&, const Ticket&) = default;
+    // NOLINTNEXTLINE(modernize-use-nullptr): it means the 0 that the compiler compares an ordering with
     friend std::strong_ordering operator<=>(const Ticket&, const Ticket&) = default;
 };
 

@@ -60,8 +60,8 @@ private:
     Result result_ = Result::ok;
 };
 
-/// Tells a Tracker or a Recorder what a render pass does to its attachments. It keeps no pointer into the create info.
-/// Use it on one thread at a time, and make another for each other thread.
+/// Tells a Tracker, a Recorder or a Plan what a render pass does to its attachments. It keeps no pointer into the
+/// create info. Use it on one thread at a time, and make another for each other thread.
 class RenderPassEffect {
 public:
     explicit RenderPassEffect(const VkRenderPassCreateInfo2& info) : pass_(detail::PassSummary{info}) {}
@@ -83,6 +83,13 @@ public:
     [[nodiscard]] Batch begin(Steps& tracker, std::span<const Target> targets, std::uint32_t layers = 1) {
         detail::Stream* stream = detail::Internals::stream(tracker);
         return stream ? pass_.begin(*stream, targets, layers) : detail::refused(detail::refuse_moved_from());
+    }
+
+    /// Adds the attachments to a plan's open step, whose work is then the pass.
+    Result begin(Plan& plan, std::span<const Target> targets, std::uint32_t layers = 1) {
+        detail::Stream* stream = detail::Internals::stream(plan);
+        return stream ? pass_.plan(static_cast<detail::PlanRecording&>(*stream), targets, layers)
+                      : detail::refuse_moved_from();
     }
 
 private:

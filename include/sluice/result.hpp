@@ -25,7 +25,7 @@ enum class Result : std::uint8_t {
     released,             ///< The range was released to another queue family or layout.
     aliased,              ///< The memory was handed to another resource.
     in_flight,            ///< The range is between the set and the wait of a split barrier.
-    inside_rendering,     ///< The use needs a barrier that a render pass can't hold.
+    inside_rendering,     ///< The call can't stand inside a pass, or between the parts of a suspended one.
     device_busy,          ///< The device may still be using the range.
     staging_full,         ///< The staging ring has no room until earlier work finishes.
     vulkan_error,         ///< A Vulkan function failed.

@@ -132,6 +132,7 @@ public:
     }
 
     friend constexpr bool operator==(const Usage&, const Usage&) = default;
+    // NOLINTNEXTLINE(modernize-use-nullptr): it means the 0 that the compiler compares an ordering with
     friend constexpr std::strong_ordering operator<=>(const Usage&, const Usage&) = default;
 
 private:

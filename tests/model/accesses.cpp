@@ -134,6 +134,7 @@ void Machine::perform(Memory& memory, std::size_t cell, const std::vector<Touch>
     std::vector<Operation> added;
     bool supersedes = false;
     bool reads = false;
+    bool host_writes = false;
 
     const bool unordered = std::ranges::all_of(touches, [](const Touch& touch) { return touch.access->unordered; });
     for (const Touch& touch : touches) {
@@ -141,7 +142,9 @@ void Machine::perform(Memory& memory, std::size_t cell, const std::vector<Touch>
             const Accesses accesses = performed_accesses(touch.access->accesses, single_stage);
             // Whatever follows a write follows all that the write did. But unordered writes need not follow each other.
             const bool checked = touch.named || !holds_nothing(memory, cell);
-            supersedes = supersedes || (writes_in(accesses) != 0 && checked && !touch.access->unordered);
+            const bool writes = writes_in(accesses) != 0;
+            supersedes = supersedes || (writes && checked && !touch.access->unordered && single_stage != stage::host);
+            host_writes = host_writes || (writes && single_stage == stage::host);
             reads = reads || (accesses != 0 && writes_in(accesses) == 0);
 
             // The next submission follows a host access, and makes a host write visible.
@@ -160,6 +163,10 @@ void Machine::perform(Memory& memory, std::size_t cell, const std::vector<Touch>
     std::vector<Operation>& operations = memory.cells[cell].operations;
     if (supersedes) {
         operations.clear();
+        memory.cells[cell].host_writes_after.reset();
+    }
+    if (host_writes) {
+        memory.cells[cell].host_writes_after = queue;
     }
     for (Operation& earlier : operations) {
         earlier.unordered = earlier.unordered && unordered;
@@ -192,6 +199,7 @@ void Machine::run(const Outside& outside) {
             // Work that rewrites an aspect must have owned it.
             Cell& other = memory.cells[memory.resource.other_aspect(cell)];
             other.owner = memory.cells[cell].owner;
+            other.release.reset();
             perform(memory, memory.resource.other_aspect(cell), {{&dragged, false}}, outside.queue);
         }
     }

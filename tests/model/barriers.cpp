@@ -123,9 +123,16 @@ void Machine::rewrite(const Barrier& barrier, std::size_t cell, std::size_t queu
         report(Fault::hazard, memory, cell, "rewritten while an alias or the presentation engine has its memory");
     }
     for (const Operation& earlier : state.operations) {
-        const Operation::Ticket in_scope{entry, Reach::available};
+        const auto has = [&](Reach reach) {
+            return std::ranges::count(earlier.tickets, Operation::Ticket{entry, reach}) != 0;
+        };
+        // A write through an alias is in no access scope of this resource, so another entry of the call must have it.
+        const bool flushed_beside = (earlier.handle != barrier.handle || earlier.cell != cell) &&
+                                    std::ranges::any_of(earlier.tickets, [&](auto other) {
+                                        return other.entry >= entries_ && other.reach == Reach::available;
+                                    });
         const bool ordered = acquires ? earlier.precedes(queue, no_stage)
-                                      : std::ranges::find(earlier.tickets, in_scope) != earlier.tickets.end();
+                                      : has(Reach::available) || (has(Reach::ordered) && flushed_beside);
         if (!ordered && !by_external) {
             report_hazard(memory, cell, "the barrier " + print(barrier), earlier);
         }

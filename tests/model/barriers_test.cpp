@@ -138,13 +138,14 @@ TEST_CASE("the model counts an attachment write to depth as a write to stencil",
     CHECK(verdict(check_safety(both)) == "right");
 }
 
-TEST_CASE("the model wants a barrier before the host, and none after it", "[model]") {
+TEST_CASE("the model wants a barrier before the host, and none after its submission", "[model]") {
     const Step write = use(buffer, copy_write);
     CHECK(safety({write, use(buffer, host_read)}) == "hazard");
     CHECK(safety({write, barrier(buffer, copy_write, host_read), use(buffer, host_read)}) == "right");
     CHECK(safety({write, barrier(buffer, copy_write, {stage::host}), use(buffer, host_write)}) == "hazard");
-    CHECK(safety({write, barrier(buffer, copy_write, host_write), use(buffer, host_write), use(buffer, copy_read)}) ==
-          "right");
+    const Call to_host = barrier(buffer, copy_write, host_write);
+    CHECK(safety({write, to_host, use(buffer, host_write), Signal{0, 1}, use(buffer, copy_read)}) == "right");
+    CHECK(safety({write, to_host, use(buffer, host_write), use(buffer, copy_read)}) == "hazard");
     CHECK(safety({use(buffer, copy_read), use(buffer, host_write)}) == "right");
 }
 

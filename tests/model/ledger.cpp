@@ -125,7 +125,7 @@ void Ledger::advance(History& history, const Use& use) {
         history.write = {history.write.stages | write.stages, history.write.accesses | write.accesses};
         history.own_readers |= use.reading_stages;
         history.admitted.push_back(own);
-    } else if (use.writes()) {
+    } else if (use.writes_on_device()) {
         const Masks before = transitions ? Masks{stages, 0} : write_source(history);
         history = {use.layout, write, use.reading_stages};
         if (use.unordered) {
@@ -143,6 +143,7 @@ void Ledger::advance(History& history, const Use& use) {
         history.readers |= stages;
         history.before_unordered.reset();
     }
+    history.host_will_write = history.host_will_write || (use.writes() && !use.writes_on_device());
 }
 
 void Ledger::note(const Command& command) {
@@ -152,11 +153,20 @@ void Ledger::note(const Command& command) {
         for (const auto& [cell, use] : uses_of(step->accesses)) {
             advance(entries_.at(cell.first).cells.at(cell.second), use);
         }
+    } else if (std::holds_alternative<Signal>(command)) {
+        for (auto& [handle, entry] : entries_) {
+            for (History& history : entry.cells) {
+                history = history.host_will_write ? History{history.layout} : history;
+            }
+        }
     } else if (const auto* outside = std::get_if<Outside>(&command)) {
         for (const auto& [cell, use] : uses_of({outside->access})) {
             History& history = entries_.at(cell.first).cells.at(cell.second);
             const bool same_layout = history.layout == use.layout;
             advance(history, use);
+            if (use.stages == stage::host && use.writes()) {
+                history = {use.layout};
+            }
             // Outside work that reads may have followed a write of its own, and need not have waited for other readers.
             if (!use.writes() && same_layout) {
                 history.write.stages |= use.stages;

@@ -32,6 +32,7 @@ struct Use {
     /// A write to an aspect in UNDEFINED gets no barrier, so it takes the place of no earlier one.
     [[nodiscard]] bool is_blind() const { return !named && layout == VK_IMAGE_LAYOUT_UNDEFINED; }
     [[nodiscard]] bool writes() const { return writes_in(accesses) != 0; }
+    [[nodiscard]] bool writes_on_device() const { return writes() && stages != stage::host; }
 };
 
 using Uses = std::map<CellId, Use>;
@@ -40,7 +41,8 @@ class Ledger {
 public:
     explicit Ledger(Device device) : device_(std::move(device)) {}
 
-    /// Takes note of resources, steps and outside work. Barriers are what it predicts, so it ignores them.
+    /// Takes note of resources, steps, outside work and the ends of submissions. Barriers are what it predicts, so it
+    /// ignores them.
     void note(const Command& command);
 
     [[nodiscard]] const Resource& resource(Handle handle) const { return entries_.at(handle).resource; }
@@ -61,6 +63,7 @@ private:
         std::vector<Masks> visible;             // Each one grants its stages times its accesses.
         std::optional<Masks> before_unordered;  // While unordered writes follow each other: what they all wait for.
         std::vector<Masks> admitted;            // The unordered writes that have waited for it.
+        bool host_will_write = false;           // After the open submission.
     };
     struct Entry {
         Resource resource;

@@ -20,7 +20,8 @@ private:
         std::vector<Operation> operations;  // Those that no later write has superseded.
         VkImageLayout layout = VK_IMAGE_LAYOUT_UNDEFINED;
         std::uint32_t owner = VK_QUEUE_FAMILY_IGNORED;
-        std::optional<Barrier> release;  // Not acquired yet.
+        std::optional<Barrier> release;                // Not acquired yet.
+        std::optional<std::size_t> host_writes_after;  // The open submission of this queue.
         bool has_contents = false;
         bool contents_lost = false;
         bool presented = false;

@@ -130,7 +130,7 @@ bool add_uses(Iterator step, Iterator end, CellId cell, Stages& stages, Accesses
             used = true;
             stages |= use.stages;
             accesses |= use.accesses;
-            if (use.writes() && !use.unordered && !use.is_blind()) {
+            if (use.writes_on_device() && !use.unordered && !use.is_blind()) {
                 break;
             }
         }

@@ -45,6 +45,19 @@ void Operation::signal(const Signal& signal, VkQueueFlags flags) {
     if (signalled_.at(signal.queue) == 0 && reach(dependency, false) != Reach::none) {
         signalled_.at(signal.queue) = signal.value;
     }
+    for (Visibility& visible : visible_) {
+        if ((visible.followers >> signal.queue & 1U) != 0 && visible.signalled.at(signal.queue) == 0) {
+            visible.signalled.at(signal.queue) = signal.value;
+        }
+    }
+}
+
+void Operation::awaited(std::size_t waiter, std::size_t timeline, std::uint64_t value) {
+    for (Visibility& visible : visible_) {
+        if (visible.signalled.at(timeline) != 0 && visible.signalled.at(timeline) <= value) {
+            visible.followers |= waiter == max_queues ? ~0U : 1U << waiter;
+        }
+    }
 }
 
 bool Operation::signalled(std::size_t timeline, std::uint64_t value) const {
@@ -66,7 +79,8 @@ Accesses Operation::visible_to(std::size_t on_queue, Stages single_stage) const 
     }
     Accesses accesses = 0;
     for (const Visibility& visible : visible_) {
-        if ((host || visible.queue == on_queue) && (visible.stages & single_stage) != 0) {
+        const bool follows = host ? (visible.followers >> on_queue & 1U) != 0 : visible.queue == on_queue;
+        if (follows && (visible.stages & single_stage) != 0) {
             accesses |= named_accesses(visible.accesses, single_stage);
         }
     }

@@ -40,9 +40,13 @@ public:
     void signal(const Signal& signal, VkQueueFlags flags);
     [[nodiscard]] bool signalled(std::size_t timeline, std::uint64_t value) const;
 
+    /// A queue waits for a timeline's value. `max_queues` stands for the host.
+    void awaited(std::size_t waiter, std::size_t timeline, std::uint64_t value);
+
     /// Whether it happens before one of these stages of later commands.
     [[nodiscard]] bool precedes(std::size_t on_queue, Stages stages) const;
     [[nodiscard]] bool available_before(std::size_t on_queue, Stages stages) const;
+    /// For the HOST stage: once the open submission of that queue has finished, or with `max_queues`, now.
     [[nodiscard]] Accesses visible_to(std::size_t on_queue, Stages single_stage) const;
 
     /// A barrier entry or an event that has taken it into its first scopes, and has yet to apply its second.
@@ -60,6 +64,9 @@ private:
         std::size_t queue;
         Stages stages;
         Accesses accesses;
+        // Who has waited for the barrier that made it, one bit each, and the first value of each timeline after that.
+        unsigned followers = 1U << queue;
+        std::array<std::uint64_t, max_queues> signalled{};
         bool operator==(const Visibility&) const = default;
     };
 

@@ -37,6 +37,16 @@ void Machine::run(const Signal& signal) {
     for (Operation* operation : all_operations()) {
         operation->signal(signal, flags_of(signal.queue));
     }
+    // The host writes once this has finished, and the next submission makes that visible.
+    for (auto& [handle, memory] : memories_) {
+        for (Cell& cell : memory.cells) {
+            if (cell.host_writes_after == signal.queue) {
+                std::erase_if(cell.operations,
+                              [&](const Operation& earlier) { return earlier.signalled(signal.queue, signal.value); });
+                cell.host_writes_after.reset();
+            }
+        }
+    }
 }
 
 void Machine::run(const Wait& wait) {
@@ -48,6 +58,7 @@ void Machine::run(const Wait& wait) {
     }
     const Dependency dependency = dependency_of(barrier_of_wait(wait.stages), wait.queue);
     for (Operation* operation : all_operations()) {
+        operation->awaited(wait.queue, wait.timeline, wait.value);
         const bool counts = device_.round_trips_count || operation->queue != wait.queue;
         if (counts && operation->signalled(wait.timeline, wait.value)) {
             operation->extend(dependency, Reach::available, true);
@@ -60,6 +71,7 @@ void Machine::run(const HostWait& wait) {
         report(Fault::semaphore, "nothing has signalled that value");
     }
     for (Operation* operation : all_operations()) {
+        operation->awaited(max_queues, wait.timeline, wait.value);
         operation->finished = operation->finished || operation->signalled(wait.timeline, wait.value);
     }
 }
@@ -70,7 +82,7 @@ void Machine::run(const HostTouch& touch) {
         for (const Operation& earlier : memory.cells[cell].operations) {
             const bool both_read = earlier.writes == 0 && touch.accesses == access::host_read;
             const bool in_domain =
-                earlier.writes == 0 || touch.accesses == 0 || earlier.visible_to(0, stage::host) != 0;
+                earlier.writes == 0 || touch.accesses == 0 || earlier.visible_to(max_queues, stage::host) != 0;
             if (!both_read && !(earlier.finished && in_domain)) {
                 report_hazard(memory, cell, "the host", earlier);
             }

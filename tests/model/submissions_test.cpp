@@ -103,6 +103,9 @@ TEST_CASE("the model makes an alias wait for the resource that had its memory", 
     CHECK(safety({write, alias, barrier(image, copy_write, {stage::copy}), start, first_use}) == "right");
     CHECK(safety({write, alias, barrier(0, copy_write, {stage::copy}), start, first_use}) == "right");
     CHECK(safety({write, alias, transition(other_image, copy_write, compute_write, undefined, general)}) == "hazard");
+    Call flushed_beside = start;
+    flushed_beside.barriers.push_back(barrier(0, copy_write, compute_write).barriers[0]);
+    CHECK(safety({write, alias, flushed_beside, first_use}) == "right");
     CHECK(safety({write, alias, barrier(image, copy_write, {stage::copy}, mips(0, 1)), start}) == "hazard");
     CHECK(safety({alias, first_use}) == "wrong layout");
     CHECK(safety({alias, use(image, copy_read)}) == "hazard");

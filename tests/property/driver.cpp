@@ -4,25 +4,12 @@
 #include <algorithm>
 
 #include "model/print.hpp"
+#include "property/queues.hpp"
 
 namespace property {
 namespace {
 
 constexpr std::size_t most_subjects = 5;
-
-model::Device device_of(unsigned options) {
-    constexpr VkQueueFlags compute = VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT;
-    constexpr VkQueueFlags graphics = VK_QUEUE_GRAPHICS_BIT | compute;
-    model::Device device;
-    if ((options & option::several_queues) != 0) {
-        device.queues = {{0, graphics}, {1, compute}, {0, graphics}, {2, VK_QUEUE_TRANSFER_BIT}};
-    } else if ((options & option::timeline) != 0) {
-        device.queues = {{0, graphics}};
-    }
-    device.separate_depth_stencil_layouts = (options & option::separate_layouts) != 0;
-    device.separate_depth_stencil_access = (options & option::separate_access) != 0;
-    return device;
-}
 
 bool has_access_to(const std::vector<model::Access>& accesses, model::Handle handle) {
     return std::ranges::find(accesses, handle, &model::Access::handle) != accesses.end();
@@ -39,7 +26,7 @@ Driver::Driver(unsigned options, bool log_calls)
     promises_.table = promises_.table && !has(option::several_queues);
     promises_.masks = promises_.table && !has(option::swapchains);
     ledger_knows_all_ = !has(option::serialize | option::several_queues);
-    add_queues();
+    queues_ = add_queues(rig_.tracker(), trace_.device, options);
     for (std::uint64_t event = 1; event <= 3 && has(option::split); ++event) {
         rig_.accepted(rig_.tracker().add_event(handle_from<VkEvent>(event)), Expect::either, "add_event");
     }
@@ -118,15 +105,10 @@ Outcome Driver::finish() {
 }
 
 void Driver::check_invariants() {
-    const auto check_one = [&](const sluice::Uses& uses) {
-        if (const char* rule = sluice::detail::broken_rule(*sluice::detail::Internals::stream(uses))) {
-            rig_.require(false, std::string{"the library breaks its own rule: "} + rule);
-        }
-    };
-    check_one(rig_.tracker());
-    check_one(*planning_.plan);
+    rig_.check_invariants(rig_.tracker());
+    rig_.check_invariants(*planning_.plan);
     for (const Recording& recording : recordings_) {
-        check_one(*recording.recorder);
+        rig_.check_invariants(*recording.recorder);
     }
 }
 
@@ -158,16 +140,7 @@ void Driver::emit(model::Command command) {
         // The library allows for outside work that the trace doesn't show.
         promises_.masks = promises_.barriers_needed = promises_.waits_needed = false;
     } else if (auto* call = std::get_if<model::Call>(&command); call != nullptr && has(option::lower)) {
-        // Without synchronization2, a concurrent resource names its own side IGNORED (09049).
-        for (model::Barrier& barrier : call->barriers) {
-            if (barrier.transfers() && ledger_.resource(barrier.handle).concurrent) {
-                std::uint32_t& own =
-                    barrier.src_family == VK_QUEUE_FAMILY_IGNORED ? barrier.src_family : barrier.dst_family;
-                rig_.require(own == VK_QUEUE_FAMILY_IGNORED,
-                             "a lowered barrier names a family for a concurrent resource");
-                own = trace_.device.queues.at(queue_).family;
-            }
-        }
+        name_own_family(rig_, *call, trace_, trace_.device.queues.at(queue_).family);
     }
     ledger_.note(command);
     open_.push_back(std::move(command));

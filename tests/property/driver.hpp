@@ -104,13 +104,8 @@ private:
     sluice::Result wrong_tracker_call(const Subject& subject, Dice& dice);
 
     // driver_queues.cpp
-    void add_queues();
     void submit(VkSemaphore also_signal = VK_NULL_HANDLE);
     void switch_to(std::size_t queue);
-    template <class Submission>
-    void write_waits(const Submission& submission, std::size_t queue);
-    template <class Submission>
-    void write_signal(const Submission& submission, std::size_t queue);
     void host_has_waited(sluice::Ticket ticket);
     void finish_ticket(Dice& dice);
     void release(Dice& dice);
@@ -118,7 +113,6 @@ private:
     void host_wait(Dice& dice);
     void acquire_or_present(Dice& dice);
     void alias(Dice& dice);
-    [[nodiscard]] std::size_t index_of(sluice::Queue queue) const;
     [[nodiscard]] VkQueueFlags flags_of(std::size_t queue) const { return trace_.device.queues.at(queue).flags; }
 
     // driver_recorders.cpp

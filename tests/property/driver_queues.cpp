@@ -3,55 +3,9 @@
 
 #include "model/print.hpp"
 #include "property/driver.hpp"
+#include "property/queues.hpp"
 
 namespace property {
-namespace {
-
-// The timeline of queue i has the handle i + 1, and the acquire semaphore of image h has first_binary + h.
-constexpr std::uint64_t first_binary = 100;
-
-std::uint64_t value_of(VkSemaphore semaphore) { return std::bit_cast<std::uint64_t>(semaphore); }
-
-}  // namespace
-
-void Driver::add_queues() {
-    if (!has(option::several_queues | option::timeline)) {
-        return;
-    }
-    for (const model::Queue& queue : trace_.device.queues) {
-        const auto timeline = handle_from<VkSemaphore>(queues_.size() + 1);
-        queues_.push_back(rig_.tracker().add_queue({queue.family, queue.flags, timeline, 10 * queues_.size()}));
-    }
-}
-
-std::size_t Driver::index_of(sluice::Queue queue) const {
-    return static_cast<std::size_t>(std::ranges::find(queues_, queue) - queues_.begin());
-}
-
-template <class Submission>
-void Driver::write_waits(const Submission& submission, std::size_t queue) {
-    std::set<std::uint64_t> semaphores;
-    for (const VkSemaphoreSubmitInfo& wait : submission.waits) {
-        const std::uint64_t semaphore = value_of(wait.semaphore);
-        rig_.require(semaphores.insert(semaphore).second, "a submission waits twice for one semaphore");
-        if (semaphore > first_binary) {
-            trace_.commands.emplace_back(model::AcquireImage{semaphore - first_binary, wait.stageMask, queue});
-        } else {
-            trace_.commands.emplace_back(model::Wait{queue, semaphore - 1, wait.value, wait.stageMask});
-        }
-    }
-}
-
-template <class Submission>
-void Driver::write_signal(const Submission& submission, std::size_t queue) {
-    const auto signal =
-        std::ranges::find(submission.signals, handle_from<VkSemaphore>(queue + 1), &VkSemaphoreSubmitInfo::semaphore);
-    if (signal == submission.signals.end() || signal->value != submission.ticket.value) {
-        return rig_.require(false, "a submission doesn't signal its ticket");
-    }
-    trace_.commands.emplace_back(model::Signal{queue, signal->value, signal->stageMask});
-    tickets_.push_back(submission.ticket);
-}
 
 void Driver::submit(VkSemaphore also_signal) {
     while (!splits_.empty()) {
@@ -65,18 +19,14 @@ void Driver::submit(VkSemaphore also_signal) {
     if (!rig_.accepted(submission.result, Expect::accepted, "submit")) {
         return;
     }
-    for (const sluice::Release& release : submission.releases) {
-        const std::size_t queue = index_of(release.ticket.queue);
-        write_waits(release, queue);
-        trace_.commands.emplace_back(model::Call{model::barriers_of(release.barriers.dependency_info()), queue});
-        write_signal(release, queue);
-    }
-    rig_.require(index_of(submission.ticket.queue) == queue_, "the submission is for another queue");
+    rig_.require(index_of(submission.ticket.queue, queues_) == queue_, "the submission is for another queue");
     rig_.require(submission.signals.size() == (also_signal == VK_NULL_HANDLE ? 1 : 2), "wrong number of signals");
-    write_waits(submission, queue_);
-    trace_.commands.insert(trace_.commands.end(), open_.begin(), open_.end());
-    open_.clear();
-    write_signal(submission, queue_);
+    write_submission(rig_, submission, queues_, std::exchange(open_, {}), trace_);
+    ledger_.note(trace_.commands.back());
+    for (const sluice::Release& release : submission.releases) {
+        tickets_.push_back(release.ticket);
+    }
+    tickets_.push_back(submission.ticket);
 }
 
 void Driver::switch_to(std::size_t queue) {
@@ -94,11 +44,11 @@ void Driver::switch_to(std::size_t queue) {
 
 void Driver::host_has_waited(sluice::Ticket ticket) {
     const auto describe = [&] {
-        return "finished q" + std::to_string(index_of(ticket.queue)) + " " + std::to_string(ticket.value);
+        return "finished q" + std::to_string(index_of(ticket.queue, queues_)) + " " + std::to_string(ticket.value);
     };
     rig_.accepted(rig_.tracker().finished(ticket), Expect::accepted, describe);
     rig_.require(rig_.tracker().is_finished(ticket), "a finished ticket doesn't count as finished");
-    trace_.commands.emplace_back(model::HostWait{index_of(ticket.queue), ticket.value});
+    trace_.commands.emplace_back(model::HostWait{index_of(ticket.queue, queues_), ticket.value});
     promises_.table = ledger_knows_all_ = false;
 
     // The wait comes before the open submission runs, but after its barriers were chosen.

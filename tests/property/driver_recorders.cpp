@@ -36,6 +36,9 @@ std::optional<Expect> Driver::expected_commit(const Commands& commands) {
         for (const model::Access& access : step != nullptr      ? step->accesses
                                            : outside != nullptr ? Accesses{outside->access}
                                                                 : Accesses{}) {
+            // A recorder can't tell whether its entry will acquire, so the host gets a barrier of its own.
+            promises_.barriers_needed =
+                promises_.barriers_needed && !(access.stages == model::stage::host && has(option::several_queues));
             const Subject* subject = find(access.handle);
             if (subject == nullptr || (subject->aliased_away && step != nullptr)) {
                 expect = Expect::refused;

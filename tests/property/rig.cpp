@@ -114,6 +114,12 @@ void Rig::attempt(const std::function<void()>& work) {
     }
 }
 
+void Rig::check_invariants(const sluice::Uses& uses) {
+    if (const char* rule = sluice::detail::broken_rule(*sluice::detail::Internals::stream(uses))) {
+        require(false, std::string{"the library breaks its own rule: "} + rule);
+    }
+}
+
 void Rig::require(bool condition, const std::string& failure) {
     if (!condition && outcome.failure.empty()) {
         outcome.failure = failure;

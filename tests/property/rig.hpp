@@ -38,6 +38,12 @@ public:
     /// Does nothing after a failure, when the driver's picture of the library can't be trusted. An exception is one.
     void attempt(const std::function<void()>& work);
 
+    /// Notes a call that has no result.
+    void log(const char* call) { accepted(sluice::Result::ok, Expect::accepted, call); }
+
+    /// Runs the library's self-check on a tracker, a recorder or a plan.
+    void check_invariants(const sluice::Uses& uses);
+
     /// Keeps the first failure.
     void require(bool condition, const std::string& failure);
 

@@ -23,6 +23,8 @@ std::size_t seed_factor() {
 void tally(Census& census, const Outcome& outcome) {
     census.refusals += outcome.refusals;
     census.plans_at_bound += outcome.plans_at_bound;
+    census.programs_compared += outcome.was_compared ? 1 : 0;
+    census.pairs.insert(outcome.pairs.begin(), outcome.pairs.end());
     for (const model::Command& command : outcome.trace.commands) {
         census.waits += std::holds_alternative<model::Wait>(command) ? 1 : 0;
         census.events += std::holds_alternative<model::WaitEvent>(command) ? 1 : 0;
@@ -51,7 +53,7 @@ Stream random_stream(const Profile& profile, std::uint64_t seed) {
     for (const auto& [verb, weight] : profile.weights) {
         verbs.insert(verbs.end(), weight, verb);
     }
-    Stream stream{profile.always | (profile.sometimes & static_cast<unsigned>(random()))};
+    Stream stream{profile.always | (profile.sometimes & ~option::program & static_cast<unsigned>(random()))};
     const std::size_t resources = 1 + random() % 3;
     for (std::size_t i = 0; i < profile.length; ++i) {
         Action& action = stream.actions.emplace_back();

@@ -29,6 +29,8 @@ struct Census {
     std::size_t aliases = 0;
     std::size_t refusals = 0;
     std::size_t plans_at_bound = 0;
+    std::size_t programs_compared = 0;
+    FeaturePairs pairs;
 };
 
 /// Judges `count` streams, times the environment's SLUICE_SEEDS. The first failure fails the test and ends the run,

@@ -7,6 +7,7 @@
 #include "model/print.hpp"
 #include "model/safety.hpp"
 #include "property/driver.hpp"
+#include "property/program.hpp"
 
 namespace property {
 namespace {
@@ -79,7 +80,7 @@ Stream shrink(Stream stream) {
                 attempt([&](Stream& s) { s.actions.erase(s.actions.begin() + end - count, s.actions.begin() + end); });
             }
         }
-        for (const std::uint64_t bit : model::bits_of(stream.options)) {
+        for (const std::uint64_t bit : model::bits_of(stream.options & ~option::program)) {
             attempt([&](Stream& s) { s.options -= static_cast<unsigned>(bit); });
         }
         for (std::size_t i = 0; i < stream.actions.size(); ++i) {
@@ -98,9 +99,9 @@ Stream shrink(Stream stream) {
 Stream stream_from_bytes(std::span<const std::uint8_t> bytes) {
     constexpr std::size_t action_size = 1 + Dice::Bytes{}.size();
     Stream stream;
-    if (bytes.size() >= 2) {
-        stream.options = bytes[0] + bytes[1] * 256U;
-        bytes = bytes.subspan(2);
+    if (bytes.size() >= 3) {
+        stream.options = bytes[0] + bytes[1] * 256U + (bytes[2] % 2 == 0 ? 0 : option::program);
+        bytes = bytes.subspan(3);
     }
     for (; bytes.size() >= action_size; bytes = bytes.subspan(action_size)) {
         // Most of a frame is uses and ends of steps, so they get the spare values.
@@ -116,6 +117,9 @@ Stream stream_from_bytes(std::span<const std::uint8_t> bytes) {
 }
 
 Outcome judge(const Stream& stream, bool log_calls) {
+    if ((stream.options & option::program) != 0) {
+        return judge_program(stream, log_calls);
+    }
     Driver driver{stream.options, log_calls};
     Stream without_refusals{stream.options};
     for (const Action& action : stream.actions) {

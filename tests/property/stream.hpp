@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cstdint>
+#include <set>
 #include <span>
 #include <string>
 #include <vector>
@@ -64,6 +65,7 @@ constexpr unsigned plan_on_recorder = 4096;
 constexpr unsigned unordered = 8192;
 constexpr unsigned timeline = 16384;       ///< One queue is named, so that there are submissions.
 constexpr unsigned depth_stencil = 32768;  ///< Every resource is an image with both aspects.
+constexpr unsigned program = 65536;        ///< See program.hpp.
 }  // namespace option
 
 /// Hands out an action's bytes as choices. Zero always picks the plainest one.
@@ -99,12 +101,39 @@ struct Stream {
 
 Stream stream_from_bytes(std::span<const std::uint8_t> bytes);
 
+/// What a program's call does, and how it is recorded.
+enum class Feature : std::uint8_t {
+    use,
+    discard,
+    host,
+    set,
+    release,
+    alias,
+    assume,
+    pass,
+    suspension,
+    local_read,
+    pass_object,
+    other_queue,
+    tracker,
+    recorder,
+    shared_commit,
+    secondary,
+    plan,
+    count,
+};
+
+/// The features that some resource has met, the one after the other.
+using FeaturePairs = std::set<std::pair<Feature, Feature>>;
+
 struct Outcome {
     std::string failure;  ///< Empty if the library did all it should.
     model::Trace trace;
     std::string calls;  ///< The library calls, one a line, if asked for.
     std::size_t refusals = 0;
     std::size_t plans_at_bound = 0;  ///< Plans whose number of calls was compared with the lower bound.
+    bool was_compared = false;       ///< A program that was cut met no stated refusal.
+    FeaturePairs pairs;
 };
 
 /// Runs the stream through the library, and applies the strongest checks that hold for what it did.

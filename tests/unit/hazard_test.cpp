@@ -122,9 +122,11 @@ TEST_CASE_METHOD(Scene, "bits that sluice doesn't know are synchronized every ti
 }
 
 TEST_CASE_METHOD(Scene, "the host needs a barrier only from a device write, and never is a source") {
+    add_queue(0);
     CHECK_THAT(step(buffer, usage::host_write), NoBarrier());
     CHECK_THAT(step(buffer, usage::copy_src), NoBarrier());
     CHECK_THAT(step(buffer, usage::host_write), NoBarrier());
+    static_cast<void>(tracker.submit());
     CHECK_THAT(step(buffer, usage::copy_dst), NoBarrier());
     SECTION("reading") {
         CHECK_THAT(step(buffer, usage::host_read), Only(from(COPY, TRANSFER_WRITE).to(HOST, HOST_READ)));
@@ -133,6 +135,7 @@ TEST_CASE_METHOD(Scene, "the host needs a barrier only from a device write, and 
     }
     SECTION("writing") {
         CHECK_THAT(step(buffer, usage::host_write), Only(from(COPY, TRANSFER_WRITE).to(HOST, HOST_WRITE)));
+        static_cast<void>(tracker.submit());
         CHECK_THAT(step(buffer, compute_reads), NoBarrier());
     }
 }

@@ -5,12 +5,6 @@
 
 namespace expect {
 
-template <class... Use>
-void plan_step(sluice::Plan& plan, const Use&... use) {
-    plan.use(use...);
-    plan.end_step();
-}
-
 size_t calls_in(std::span<const sluice::Batch> batches) {
     return static_cast<size_t>(
         std::count_if(batches.begin(), batches.end(), [](const sluice::Batch& batch) { return !batch.empty(); }));

@@ -7,17 +7,11 @@
 
 namespace expect {
 
-template <class... Use>
-sluice::Batch record(sluice::Recorder& recorder, const Use&... use) {
-    recorder.use(use...);
-    return recorder.flush();
-}
-
 TEST_CASE_METHOD(Scene, "recorders get their first barriers at the commit, in the order of submission") {
     sluice::Recorder reader{tracker}, writer{tracker};
-    CHECK_THAT(record(reader, image, fragments_sample), NoBarrier());
-    CHECK_THAT(record(writer, image, usage::copy_dst), NoBarrier());
-    CHECK_THAT(record(writer, image, usage::color_write),
+    CHECK_THAT(step_on(reader, image, fragments_sample), NoBarrier());
+    CHECK_THAT(step_on(writer, image, usage::copy_dst), NoBarrier());
+    CHECK_THAT(step_on(writer, image, usage::color_write),
                Only(from(COPY, TRANSFER_WRITE).to(COLOR_OUT, COLOR_WRITE).layouts(TRANSFER_DST, COLOR_TARGET)));
 
     const sluice::Batch first = writer.commit(), second = reader.commit();
@@ -30,16 +24,16 @@ TEST_CASE_METHOD(Scene, "recorders get their first barriers at the commit, in th
 TEST_CASE_METHOD(Scene, "all of a recorder's first reads share its entry") {
     step(buffer, usage::copy_dst);
     sluice::Recorder recorder{tracker};
-    record(recorder, buffer, compute_reads);
-    CHECK_THAT(record(recorder, buffer, usage::vertex_buffer), NoBarrier());
+    step_on(recorder, buffer, compute_reads);
+    CHECK_THAT(step_on(recorder, buffer, usage::vertex_buffer), NoBarrier());
     CHECK_THAT(recorder.commit(),
                Only(from(COPY, TRANSFER_WRITE).to(COMPUTE | ATTRIBUTES, STORAGE_READ | ATTRIBUTE_READ)));
 }
 
 TEST_CASE_METHOD(Scene, "a recorder that reads and then writes waits for readers that it never saw") {
     sluice::Recorder recorder{tracker};
-    record(recorder, buffer, usage::storage_read(Shader::fragment));
-    CHECK_THAT(record(recorder, buffer, usage::copy_dst), Only(from(FRAGMENT).to(COPY)));
+    step_on(recorder, buffer, usage::storage_read(Shader::fragment));
+    CHECK_THAT(step_on(recorder, buffer, usage::copy_dst), Only(from(FRAGMENT).to(COPY)));
     SECTION("through its entry") {
         step(buffer, compute_reads);
         CHECK_THAT(recorder.commit(), Only(from(COMPUTE).to(FRAGMENT)));
@@ -54,18 +48,18 @@ TEST_CASE_METHOD(Scene, "a recorder that reads and then writes waits for readers
 TEST_CASE_METHOD(Scene, "a recorder that only reads before a host write needs no order against other readers") {
     step(buffer, compute_reads);
     sluice::Recorder recorder{tracker};
-    record(recorder, buffer, usage::vertex_buffer);
-    CHECK_THAT(record(recorder, buffer, usage::host_write), NoBarrier());
+    step_on(recorder, buffer, usage::vertex_buffer);
+    CHECK_THAT(step_on(recorder, buffer, usage::host_write), NoBarrier());
     CHECK_THAT(recorder.commit(), NoBarrier());
 }
 
 TEST_CASE_METHOD(Scene, "a dropped or reset recorder changes nothing (SDL 11316)") {
     {
         sluice::Recorder dropped{tracker};
-        record(dropped, image, usage::color_write);
+        step_on(dropped, image, usage::color_write);
     }
     sluice::Recorder recorder{tracker};
-    record(recorder, image, usage::color_write);
+    step_on(recorder, image, usage::color_write);
     recorder.use(array, usage::copy_dst, mips(1));
     recorder.reset();
     CHECK_THAT(recorder.commit(), NoBarrier());
@@ -75,23 +69,23 @@ TEST_CASE_METHOD(Scene, "a dropped or reset recorder changes nothing (SDL 11316)
 
 TEST_CASE_METHOD(Scene, "a use after the commit starts a new recording, unless it is refused") {
     sluice::Recorder recorder{tracker};
-    record(recorder, buffer, usage::copy_dst);
+    step_on(recorder, buffer, usage::copy_dst);
     static_cast<void>(recorder.commit());
     CHECK(refusal(recorder.use(buffer, usage::color_write)) == Result::wrong_resource_kind);
     CHECK_THAT(recorder.commit(), Only(from(COPY, TRANSFER_WRITE).to(COPY, TRANSFER_WRITE)));
-    CHECK_THAT(record(recorder, buffer, compute_reads), NoBarrier());
+    CHECK_THAT(step_on(recorder, buffer, compute_reads), NoBarrier());
     CHECK_THAT(recorder.commit(), Only(from(COPY, TRANSFER_WRITE).to(COMPUTE, STORAGE_READ)));
 }
 
 TEST_CASE_METHOD(Scene, "a commit that can't be is reported and changes nothing") {
     sluice::Recorder recorder{tracker};
-    record(recorder, image, usage::color_write);
-    record(recorder, buffer, usage::copy_dst);
+    step_on(recorder, image, usage::color_write);
+    step_on(recorder, buffer, usage::copy_dst);
     SECTION("a resource was removed") {
         tracker.remove(buffer);
         SECTION("and no more") { CHECK(refusal(recorder.use(buffer, usage::copy_src)) == Result::invalid_id); }
         SECTION("and the recorder used the one that took its place") {
-            record(recorder, add(buffer_info()), usage::copy_dst);
+            step_on(recorder, add(buffer_info()), usage::copy_dst);
         }
         CHECK(refusal(recorder.commit().result) == Result::invalid_id);
     }
@@ -113,11 +107,11 @@ TEST_CASE_METHOD(Scene, "a commit that can't be is reported and changes nothing"
 TEST_CASE_METHOD(Scene, "recorders share an entry up to the first that conflicts") {
     step(buffer, usage::copy_dst);
     sluice::Recorder a{tracker}, b{tracker}, c{tracker};
-    record(a, buffer, compute_reads);
-    record(a, array, usage::copy_dst, mips(0));
-    record(b, buffer, usage::vertex_buffer);
-    record(b, array, usage::copy_dst, mips(1));
-    record(c, buffer, usage::copy_dst);
+    step_on(a, buffer, compute_reads);
+    step_on(a, array, usage::copy_dst, mips(0));
+    step_on(b, buffer, usage::vertex_buffer);
+    step_on(b, array, usage::copy_dst, mips(1));
+    step_on(c, buffer, usage::copy_dst);
     const std::array all{&a, &b, &c};
 
     const sluice::SharedEntry shared = sluice::commit(all);
@@ -129,7 +123,7 @@ TEST_CASE_METHOD(Scene, "recorders share an entry up to the first that conflicts
 
 TEST_CASE_METHOD(Scene, "a recorder can assume what another library's pass did") {
     sluice::Recorder recorder{tracker};
-    record(recorder, image, usage::color_write);
+    step_on(recorder, image, usage::color_write);
     recorder.assume(image, fragments_sample);
     static_cast<void>(recorder.commit());
     CHECK_THAT(step(image, usage::copy_src),
@@ -162,8 +156,8 @@ TEST_CASE("threads record, and one commits, while another adds and removes resou
             threads.emplace_back([&] {
                 sluice::Recorder scratch{tracker};
                 for (int n = 0; n < 200; ++n) refusals += scratch.use(fleeting.load(), usage::copy_dst) != Result::ok;
-                record(recorder, shared, compute_reads);
-                record(recorder, shared, compute_writes);
+                step_on(recorder, shared, compute_reads);
+                step_on(recorder, shared, compute_writes);
             });
         for (std::thread& thread : threads) thread.join();
         for (sluice::Recorder& recorder : recorders) {
@@ -180,19 +174,19 @@ TEST_CASE("threads record, and one commits, while another adds and removes resou
 
 TEST_CASE_METHOD(Scene, "a read that the last recording also made still merges with a write in its step") {
     sluice::Recorder recorder{tracker};
-    record(recorder, buffer, compute_reads);
+    step_on(recorder, buffer, compute_reads);
     static_cast<void>(recorder.commit());
     recorder.use(buffer, compute_reads);
-    CHECK_THAT(record(recorder, buffer, compute_writes), NoBarrier());
+    CHECK_THAT(step_on(recorder, buffer, compute_writes), NoBarrier());
     CHECK_THAT(recorder.commit(), Only(from(COMPUTE).to(COMPUTE, STORAGE_READ | STORAGE_WRITE)));
 }
 
 TEST_CASE_METHOD(Scene, "a device read beside a host write joins a recorder's entry") {
     step(buffer, usage::copy_dst);
     sluice::Recorder recorder{tracker};
-    record(recorder, buffer, compute_reads);
+    step_on(recorder, buffer, compute_reads);
     recorder.use(buffer, usage::host_write);
-    record(recorder, buffer, usage::uniform(Shader::compute));
+    step_on(recorder, buffer, usage::uniform(Shader::compute));
     CHECK_THAT(recorder.commit(),
                Only(from(COPY, TRANSFER_WRITE).to(COMPUTE | HOST, STORAGE_READ | UNIFORM | HOST_WRITE)));
 }
@@ -201,10 +195,10 @@ TEST_CASE("a recorder orders writes that spill onto an aspect whose layout it do
     Scene scene{{.separate_depth_stencil_layouts = true}};
     const Barrier again = from(EARLY | LATE, DEPTH_WRITE).to(EARLY | LATE, DEPTH_READ | DEPTH_WRITE);
     sluice::Recorder recorder{scene.tracker};
-    record(recorder, scene.depth, usage::depth_write, aspects(STENCIL));
-    CHECK_THAT(record(recorder, scene.depth, usage::depth_write, aspects(STENCIL)),
+    step_on(recorder, scene.depth, usage::depth_write, aspects(STENCIL));
+    CHECK_THAT(step_on(recorder, scene.depth, usage::depth_write, aspects(STENCIL)),
                Only(again.aspects(STENCIL), again.global()));
-    CHECK_THAT(record(recorder, scene.depth, usage::copy_dst, aspects(DEPTH)),
+    CHECK_THAT(step_on(recorder, scene.depth, usage::copy_dst, aspects(DEPTH)),
                Only(again.to(COPY, TRANSFER_WRITE).layouts(TRANSFER_DST, TRANSFER_DST)));
     const Barrier first = from(NONE).to(EARLY | LATE, DEPTH_READ | DEPTH_WRITE);
     CHECK_THAT(recorder.commit(), Only(first.layouts(UNDEFINED, DEPTH_TARGET).aspects(STENCIL),
@@ -216,8 +210,8 @@ TEST_CASE_METHOD(Scene, "a new recorder or plan has nothing of the destroyed one
     for (const bool bound : {true, false, true, false}) {
         sluice::Recorder recorder = bound ? sluice::Recorder{tracker, queue} : sluice::Recorder{tracker};
         CHECK_THAT(recorder.commit(), NoBarrier());
-        record(recorder, buffer, usage::uniform(Shader::vertex | Shader::compute));
-        CHECK_THAT(record(recorder, buffer, usage::copy_dst), Only(from(bound ? COMPUTE : VERTEX | COMPUTE).to(COPY)));
+        step_on(recorder, buffer, usage::uniform(Shader::vertex | Shader::compute));
+        CHECK_THAT(step_on(recorder, buffer, usage::copy_dst), Only(from(bound ? COMPUTE : VERTEX | COMPUTE).to(COPY)));
         static_cast<void>(recorder.begin_rendering());
 
         sluice::Plan plan{tracker};
@@ -231,16 +225,16 @@ TEST_CASE("a recorder may be destroyed after its tracker") {
     auto tracker = std::make_unique<sluice::Tracker>();
     const sluice::Buffer buffer = tracker->add_buffer(handle<VkBuffer>(1), buffer_info());
     sluice::Recorder recorder{*tracker};
-    record(recorder, buffer, usage::copy_dst);
+    step_on(recorder, buffer, usage::copy_dst);
     tracker.reset();
-    CHECK_THAT(record(recorder, buffer, usage::copy_src), Only(from(COPY, TRANSFER_WRITE).to(COPY, TRANSFER_READ)));
+    CHECK_THAT(step_on(recorder, buffer, usage::copy_src), Only(from(COPY, TRANSFER_WRITE).to(COPY, TRANSFER_READ)));
 }
 
 TEST_CASE("an assumed write of one aspect doesn't vouch for the layout of the other") {
     Scene scene{{.separate_depth_stencil_layouts = true}};
     sluice::Recorder recorder{scene.tracker};
     recorder.assume(scene.depth, usage::depth_write, aspects(STENCIL));
-    CHECK_THAT(record(recorder, scene.depth, usage::copy_dst, aspects(DEPTH)),
+    CHECK_THAT(step_on(recorder, scene.depth, usage::copy_dst, aspects(DEPTH)),
                Only(from(EARLY | LATE, DEPTH_WRITE).to(COPY, TRANSFER_WRITE)));
     CHECK_THAT(
         recorder.commit(),

@@ -435,6 +435,25 @@ TEST_CASE("a recorder's entry brings an attachment to the pass, and its commit l
     CHECK(stage.step(image, usage::sampled(Shader::compute)).size() == 1);
 }
 
+TEST_CASE("a plan leaves out what a pass's dependencies cover, and keeps what they don't") {
+    Stage stage;
+    const Target target{stage.add()};
+    const sluice::Usage sampled = usage::sampled(Shader::fragment);
+    sluice::Plan plan{stage.tracker};
+    REQUIRE(RenderPassEffect{RenderPass{{.attachments = {{.format = rgba, .load = clear, .after = sampled}},
+                                         .subpasses = {{.color = {0}}}}}}
+                .begin(plan, {&target, 1}) == Result::ok);
+    plan.end_step();
+    plan.use(target.image, sampled);
+    plan.end_step();
+    for (int frame = 0; frame < 2; ++frame)
+        for (const sluice::Batch& batch : plan.commit()) CHECK(barriers_in(batch).empty());
+    CHECK(stage.tracker.layout(target.image) == readable);
+
+    stage.step(target.image, usage::copy_src);
+    CHECK(barriers_in(plan.commit()[0]) == Lines{"COPY/NONE -> FRAGMENT/MEMORY_WRITE, UNDEFINED -> COLOR"});
+}
+
 TEST_CASE("a pass never stands in for an ownership transfer") {
     Stage stage;
     const auto queue = [&](uint32_t family) {

@@ -83,6 +83,19 @@ struct Commands {
     }
 };
 
+// A step with one use, on a tracker or a recorder.
+template <class... Use>
+sluice::Batch step_on(sluice::Steps& steps, const Use&... use) {
+    steps.use(use...);
+    return steps.flush();
+}
+
+template <class... Use>
+void plan_step(sluice::Plan& plan, const Use&... use) {
+    plan.use(use...);
+    plan.end_step();
+}
+
 struct Scene {
     explicit Scene(sluice::Config config = Commands::config()) : tracker{logging(std::move(config))} {}
     Scene(const Scene&) = delete;
@@ -110,11 +123,9 @@ struct Scene {
         return tracker.add_queue({family, flags, handle<VkSemaphore>(++handles)});
     }
 
-    // A step with one use.
     template <class... Use>
     sluice::Batch step(const Use&... use) {
-        tracker.use(use...);
-        return tracker.flush();
+        return step_on(tracker, use...);
     }
 
     // The one message since the last call.

@@ -80,4 +80,66 @@ TEST_CASE_METHOD(Bindless, "a set refuses writes, members that don't suit it, an
     CHECK(refusal(tracker.insert(sluice::Set{}, image)) == Result::invalid_id);
 }
 
+TEST_CASE_METHOD(Bindless,
+                 "a recorder that draws with a set and then streams a member has that barrier after the draws") {
+    sluice::Recorder recorder{tracker};
+    CHECK_THAT(step_on(recorder, set), NoBarrier());
+    CHECK_THAT(step_on(recorder, image, usage::copy_dst), Only(overwritten));
+    CHECK_THAT(step_on(recorder, set), Only(uploaded));
+    CHECK_THAT(recorder.commit(), Only(uploaded, uploaded));
+    CHECK_THAT(recorder.commit(), NoBarrier());
+    CHECK_THAT(step(array, usage::copy_dst), Only(overwritten));
+}
+
+TEST_CASE_METHOD(Bindless, "a plan that draws with a set and then streams a member has that barrier after the draws") {
+    sluice::Plan plan{tracker, {.reorder = GENERATE(false, true)}};
+    plan_step(plan, set);
+    plan_step(plan, image, usage::copy_dst);
+    plan_step(plan, set);
+    for (const bool is_first : {true, false}) {
+        const std::span<const sluice::Batch> batches = plan.commit();
+        CHECK_THAT(batches[0], is_first ? Only(uploaded, uploaded) : NoBarrier());
+        CHECK_THAT(batches[1], Only(overwritten));
+        CHECK_THAT(batches[2], Only(uploaded));
+    }
+}
+
+TEST_CASE_METHOD(Bindless,
+                 "a recorder reads the members of the moment, whatever happens to the set before the commit") {
+    const sluice::Image late = add(image_info());
+    step(late, usage::copy_dst);
+    sluice::Recorder recorder{tracker};
+    step_on(recorder, set);
+    SECTION("one that is erased and then overwritten") {
+        tracker.erase(set, image);
+        CHECK_THAT(step_on(recorder, image, usage::copy_dst), Only(overwritten));
+        CHECK_THAT(recorder.commit(), Only(uploaded, uploaded));
+    }
+    SECTION("one that is only erased") {
+        tracker.erase(set, image);
+        CHECK_THAT(recorder.commit(), Only(uploaded, uploaded));
+        CHECK_THAT(step(image, usage::copy_dst), Only(overwritten));
+    }
+    SECTION("one that is inserted and then written") {
+        tracker.insert(set, late);
+        CHECK_THAT(step_on(recorder, late, usage::copy_dst), NoBarrier());
+        CHECK_THAT(recorder.commit(), Only(uploaded, uploaded, from(COPY, TRANSFER_WRITE).to(COPY, TRANSFER_WRITE)));
+    }
+    SECTION("one that is only inserted, as with update after bind") {
+        tracker.insert(set, late);
+        CHECK_THAT(recorder.commit(), Only(uploaded, uploaded, uploaded));
+    }
+}
+
+TEST_CASE_METHOD(Scene, "a write in a step that uses a set still waits for the set's earlier reads") {
+    add_queue(0);
+    const sluice::Set set = tracker.add_set(compute_reads);
+    tracker.insert(set, buffer);
+    step(set);
+    tracker.finished(tracker.submit().ticket);
+    CHECK_THAT(step(set), NoBarrier());
+    tracker.use(set);
+    CHECK_THAT(step(buffer, usage::copy_dst), Only(from(COMPUTE).to(COMPUTE | COPY, STORAGE_READ | TRANSFER_WRITE)));
+}
+
 }  // namespace expect

@@ -49,6 +49,10 @@ struct Calls {
     Result (*use_bytes)(Stream*, ResourceId, const Usage&, ByteRange);
     Result (*use_subresources)(Stream*, ResourceId, const Usage&, const VkImageSubresourceRange&);
     Result (*use_attachments)(Stream*, const VkRenderingInfo&, const RenderTargets&);
+    Result (*use_set)(Stream*, SetId);
+    Result (*assume)(Stream*, ResourceId, const Usage&, const Part&);
+    Result (*release)(Stream*, ResourceId, Queue, const Usage&, const Part&);
+    Result (*alias_later)(Stream*, ResourceId, ResourceId);
     void (*name_step)(Stream*, std::string_view);
 
     // Steps
@@ -58,26 +62,23 @@ struct Calls {
     Batch (*begin_rendering)(Stream*, std::uint32_t);
     Batch (*begin_rendering_in)(Stream*, VkCommandBuffer, std::uint32_t);
     Result (*end_rendering)(Stream*);
-    Result (*assume)(Stream*, ResourceId, const Usage&, const Part&);
+    Batch (*alias)(Stream*, ResourceId, ResourceId);
+    Batch (*alias_in)(Stream*, VkCommandBuffer, ResourceId, ResourceId);
 
     // Tracker
     Image (*add_image)(Stream*, VkImage, const VkImageCreateInfo&, std::string_view);
     Image (*add_swapchain_image)(Stream*, VkImage, const VkSwapchainCreateInfoKHR&, std::string_view);
     Buffer (*add_buffer)(Stream*, VkBuffer, const VkBufferCreateInfo&, std::string_view);
     Result (*remove)(Stream*, ResourceId);
-    VkImageLayout (*layout)(Stream*, ResourceId, const VkImageSubresource&);
-    Batch (*alias)(Stream*, ResourceId, ResourceId);
-    Batch (*alias_in)(Stream*, VkCommandBuffer, ResourceId, ResourceId);
     Set (*add_set)(Stream*, const Usage&);
     Result (*remove_set)(Stream*, SetId);
     Result (*insert)(Stream*, SetId, ResourceId);
     Result (*erase)(Stream*, SetId, ResourceId);
-    Result (*use_set)(Stream*, SetId);
+    VkImageLayout (*layout)(Stream*, ResourceId, const VkImageSubresource&);
     Queue (*add_queue)(Stream*, const QueueInfo&);
     Result (*begin)(Stream*, Queue);
     Ticket (*ticket)(Stream*);
     Submission (*submit)(Stream*, VkSemaphore);
-    Result (*release)(Stream*, ResourceId, Queue, const Usage&, const Part&);
     Result (*assume_owner)(Stream*, ResourceId, Queue);
     VkSemaphoreSubmitInfo (*acquire)(Stream*, ResourceId, VkSemaphore, const Usage&);
     Result (*finished)(Stream*, Ticket);
@@ -92,6 +93,7 @@ struct Calls {
     Stream* (*make_plan)(Stream*, PlanOptions);
     void (*reset)(Stream*);
     SharedEntry (*commit_recorders)(Stream*, std::span<Recorder* const>);
+    Batch (*commit_into)(Stream*, Stream*);
     void (*end_step)(Stream*);
     void (*pin)(Stream*);
     std::span<const Batch> (*commit_plan)(Stream*);

@@ -30,6 +30,10 @@ public:
         return calls_->commit_recorders(stream_, {&self, 1}).entry;
     }
 
+    /// The same for a secondary command buffer, as one of the calls of `primary`: a recorder, or the tracker. Record
+    /// the batch there just before vkCmdExecuteCommands. Inside a pass, it is refused if it needs a barrier.
+    [[nodiscard]] Batch commit(Steps& primary) { return calls_->commit_into(stream_, primary.stream_); }
+
     /// Drops the recording and keeps the memory.
     void reset() { calls_->reset(stream_); }
 
@@ -39,7 +43,8 @@ private:
 };
 
 /// Commits the first recorder, and those after it up to the first that needs a barrier against an earlier one. Call it
-/// again with the rest. If any of them can't be committed at all, none is.
+/// again with the rest. The parts of a suspended pass stay together, and the entry serves them all. If a recorder has
+/// an open step or uses a removed resource, none is committed.
 [[nodiscard]] inline SharedEntry commit(std::span<Recorder* const> recorders) {
     if (recorders.empty()) return {};
     const Recorder& first = *recorders.front();

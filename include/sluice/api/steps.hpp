@@ -5,10 +5,16 @@
 
 #include <cstdint>
 #include <string_view>
+#include <type_traits>
 
 #include "calls.hpp"
 
 namespace sluice {
+
+namespace detail {
+template <class T>
+concept Resource = std::is_same_v<T, Image> || std::is_same_v<T, Buffer>;
+}
 
 /// What a Tracker, a Recorder and a Plan all have. Take a reference to it in code that only declares uses.
 /// The three can be moved, and one that was moved from refuses every call.
@@ -32,6 +38,44 @@ public:
     /// discarded where its op allows that and the render area covers it.
     Result use(const VkRenderingInfo& info, const RenderTargets& targets) {
         return calls_->use_attachments(stream_, info, targets);
+    }
+
+    /// Uses every resource that is a member now, at the cost of those that were written or inserted since the set's
+    /// last use.
+    Result use(Set set) { return calls_->use_set(stream_, Ids::raw(set)); }
+
+    /// Says that other code, with barriers of its own, last used the range like this. It takes effect at once, so the
+    /// open step must not use the resource. A usage without stages says that nothing is under way.
+    Result assume(Image image, const Usage& usage) { return calls_->assume(stream_, Ids::raw(image), usage, {}); }
+
+    Result assume(Image image, const Usage& usage, const VkImageSubresourceRange& range) {
+        return calls_->assume(stream_, Ids::raw(image), usage, {&range});
+    }
+
+    Result assume(Buffer buffer, const Usage& usage, ByteRange range = {}) {
+        return calls_->assume(stream_, Ids::raw(buffer), usage, {nullptr, range});
+    }
+
+    /// Releases the range in the open step, so that no extra submission is needed later. Its next use must be on the
+    /// family of `to`, in the layout of `next`, or give up the contents with `discard()` or `assume`.
+    /// Where no transfer is needed, this changes nothing.
+    Result release(Image image, Queue to, const Usage& next) {
+        return calls_->release(stream_, Ids::raw(image), to, next, {});
+    }
+
+    Result release(Image image, Queue to, const Usage& next, const VkImageSubresourceRange& range) {
+        return calls_->release(stream_, Ids::raw(image), to, next, {&range});
+    }
+
+    Result release(Buffer buffer, Queue to, ByteRange range = {}) {
+        return calls_->release(stream_, Ids::raw(buffer), to, {0, 0}, {nullptr, range});
+    }
+
+    /// Hands the memory of `from` to `to`, before the open step. `to` starts UNDEFINED and waits for the accesses of
+    /// `from`, whose uses are refused until it gets the memory back. The barriers of `to` do all that this needs.
+    template <detail::Resource From, detail::Resource To>
+    Result alias(From from, To to) {
+        return calls_->alias_later(stream_, Ids::raw(from), Ids::raw(to));
     }
 
     /// Names the open step for `<sluice/explain.hpp>`, and otherwise does nothing.
@@ -85,16 +129,17 @@ public:
 
     Result end_rendering() { return calls_->end_rendering(stream_); }
 
-    /// Says that other code, with barriers of its own, last used the range like this. It takes effect at once, so the
-    /// open step must not use the resource. A usage without stages says that nothing is under way.
-    Result assume(Image image, const Usage& usage) { return calls_->assume(stream_, Ids::raw(image), usage, {}); }
-
-    Result assume(Image image, const Usage& usage, const VkImageSubresourceRange& range) {
-        return calls_->assume(stream_, Ids::raw(image), usage, {&range});
+    /// Like `Uses::alias`, but if `from` was last written, the batch makes those writes available in a call of its
+    /// own. Record it before the next flush.
+    template <detail::Resource From, detail::Resource To>
+    [[nodiscard]] Batch alias(From from, To to) {
+        return calls_->alias(stream_, Ids::raw(from), Ids::raw(to));
     }
 
-    Result assume(Buffer buffer, const Usage& usage, ByteRange range = {}) {
-        return calls_->assume(stream_, Ids::raw(buffer), usage, {nullptr, range});
+    /// The same, and records the batch.
+    template <detail::Resource From, detail::Resource To>
+    Batch alias(VkCommandBuffer cmd, From from, To to) {
+        return calls_->alias_in(stream_, cmd, Ids::raw(from), Ids::raw(to));
     }
 
 protected:

@@ -3,16 +3,12 @@
 #include <vulkan/vulkan_core.h>
 
 #include <string_view>
-#include <type_traits>
 
 #include "steps.hpp"
 
 namespace sluice {
 
 namespace detail {
-
-template <class T>
-concept Resource = std::is_same_v<T, Image> || std::is_same_v<T, Buffer>;
 
 template <class Startup>
 const Calls& calls_of() {
@@ -34,7 +30,7 @@ public:
     template <class Startup = detail::Startup>
     explicit Tracker(Config config) : Tracker(detail::calls_of<Startup>(), static_cast<Config&&>(config)) {}
 
-    // Resources
+    // Resources and sets. These calls, but for `layout`, may come from any thread, beside any other call.
 
     /// The name appears in messages. A refused call returns a null id.
     Image add_image(VkImage image, const VkImageCreateInfo& info, std::string_view name = {}) {
@@ -59,22 +55,6 @@ public:
         return calls_->layout(stream_, Ids::raw(image), subresource);
     }
 
-    /// Hands the memory of `from` to `to`, which starts UNDEFINED and waits for the accesses of `from`. Uses of `from`
-    /// are refused until it gets the memory back. Record the batch before the next flush; it is empty unless `from`
-    /// was last written.
-    template <detail::Resource From, detail::Resource To>
-    [[nodiscard]] Batch alias(From from, To to) {
-        return calls_->alias(stream_, Ids::raw(from), Ids::raw(to));
-    }
-
-    /// The same, and records the batch.
-    template <detail::Resource From, detail::Resource To>
-    Batch alias(VkCommandBuffer cmd, From from, To to) {
-        return calls_->alias_in(stream_, cmd, Ids::raw(from), Ids::raw(to));
-    }
-
-    // Sets
-
     /// A set whose members are all read with `usage`.
     Set add_set(const Usage& usage) { return calls_->add_set(stream_, usage); }
     Result remove(Set set) { return calls_->remove_set(stream_, Ids::raw(set)); }
@@ -84,11 +64,6 @@ public:
     Result insert(Set set, Buffer buffer) { return calls_->insert(stream_, Ids::raw(set), Ids::raw(buffer)); }
     Result erase(Set set, Image image) { return calls_->erase(stream_, Ids::raw(set), Ids::raw(image)); }
     Result erase(Set set, Buffer buffer) { return calls_->erase(stream_, Ids::raw(set), Ids::raw(buffer)); }
-
-    using Steps::use;
-
-    /// Uses every member, at the cost of those that were written or inserted since the set's last use.
-    Result use(Set set) { return calls_->use_set(stream_, Ids::raw(set)); }
 
     // Queues
 
@@ -105,20 +80,6 @@ public:
     /// one that a present waits for.
     [[nodiscard]] Submission submit(VkSemaphore also_signal = VK_NULL_HANDLE) {
         return calls_->submit(stream_, also_signal);
-    }
-
-    /// Releases the range in the open step, so that no extra submission is needed later. Its next use must be on the
-    /// family of `to`, in the layout of `next`. Where no transfer is needed, this changes nothing.
-    Result release(Image image, Queue to, const Usage& next) {
-        return calls_->release(stream_, Ids::raw(image), to, next, {});
-    }
-
-    Result release(Image image, Queue to, const Usage& next, const VkImageSubresourceRange& range) {
-        return calls_->release(stream_, Ids::raw(image), to, next, {&range});
-    }
-
-    Result release(Buffer buffer, Queue to, ByteRange range = {}) {
-        return calls_->release(stream_, Ids::raw(buffer), to, {0, 0}, {nullptr, range});
     }
 
     /// Says that `external_queue` or `foreign_queue` owns an imported resource. Call `assume` for its layout first.

@@ -2,11 +2,10 @@
 #pragma once
 
 #include <memory>
-#include <mutex>
 #include <utility>
 
 #include "../plan/planner.hpp"
-#include "../recorder/recording.hpp"
+#include "../recorder/commit.hpp"
 #include "../tracker/core.hpp"
 
 namespace sluice::detail {
@@ -17,7 +16,7 @@ inline Stream* make_tracker(Config& config) {
     return core.get();
 }
 
-inline Stream* start(LocalStream& stream, std::shared_ptr<Core> core) {
+inline Stream* start(PooledStream& stream, std::shared_ptr<Core> core) {
     stream.core = std::move(core);
     stream.restart();
     return &stream;
@@ -25,29 +24,16 @@ inline Stream* start(LocalStream& stream, std::shared_ptr<Core> core) {
 
 // The queue is null if the recorder isn't told one.
 inline Stream* make_recorder(Core& core, const Queue* queue) {
-    QueueIndex index = nobody;
-    VkQueueFlags flags = queue_kind::all;
-    if (queue) {
-        const std::lock_guard lock{core.context.mutex};
-        index = core.submissions.index_of_queue(*queue);
-        if (index < limits::queues)
-            flags = core.engine.timelines->info(index).flags;
-        else
-            index = external_owner;
-    }
-    LocalStream& recording = core.pool.take(
-        [&](Stream& idle) {
-            return idle.kind == Stream::Kind::recorder && static_cast<Recording&>(idle).queue == index;
-        },
-        [&] { return std::make_unique<Recording>(core, index, flags); });
-    return start(recording, core.self);
+    QueueIndex index = queue ? core.context.queues.index_of(*queue) : nobody;
+    if (queue && index >= limits::queues) index = external_owner;
+    return start(take_recorder(core, index), core.self);
 }
 
 inline Stream* make_plan(Stream& target, PlanOptions options) {
     const std::shared_ptr<Core>& core =
-        target.is_local() ? static_cast<LocalStream&>(target).core : static_cast<Core&>(target).self;
-    LocalStream& planner = core->pool.take([](Stream& idle) { return idle.kind == Stream::Kind::plan; },
-                                           [&] { return std::make_unique<Planner>(target.context); });
+        target.is_local() ? static_cast<PooledStream&>(target).core : static_cast<Core&>(target).self;
+    PooledStream& planner = core->pool.take([](Stream& idle) { return idle.kind == Stream::Kind::plan; },
+                                            [&] { return std::make_unique<Planner>(target.context); });
     static_cast<Planner&>(planner).bind(target, options);
     return start(planner, core);
 }
@@ -56,8 +42,11 @@ inline void destroy(Stream* stream) {
     if (!stream) return;
     // If this is the last share, the core goes with it, and takes the stream along.
     const std::shared_ptr<Core> core =
-        std::move(stream->is_local() ? static_cast<LocalStream*>(stream)->core : static_cast<Core*>(stream)->self);
-    if (stream->is_local()) core->pool.give_back(*static_cast<LocalStream*>(stream));
+        std::move(stream->is_local() ? static_cast<PooledStream*>(stream)->core : static_cast<Core*>(stream)->self);
+    if (!stream->is_local()) return;
+    // An idle stream keeps nothing of the caller's, whose module may be unloaded.
+    stream->restart();
+    core->pool.give_back(*static_cast<PooledStream*>(stream));
 }
 
 }  // namespace sluice::detail

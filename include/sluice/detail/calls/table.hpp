@@ -7,6 +7,7 @@
 #include "../stream/dynamic_rendering.hpp"
 #include "../stream/fast_path.hpp"
 #include "../stream/flush.hpp"
+#include "../stream/giving_away.hpp"
 #include "../stream/self_check.hpp"
 #include "lifetime.hpp"
 
@@ -33,16 +34,44 @@ template <class Object, auto function, class Value, class... Args>
 Value on(Stream* stream, Args... args) {
     if (!stream) [[unlikely]]
         return value_when_moved_from<Value>();
+    stream->catch_up();
     if constexpr (std::is_member_function_pointer_v<decltype(function)>)
         return (static_cast<Object*>(stream)->*function)(args...);
     else
         return function(*static_cast<Object*>(stream), args...);
 }
 
-// Calls a member of one of a tracker's parts.
+template <auto function, class... Args>
+SLUICE_DETAIL_COLD Result on_apart(Stream* stream, Args... args) {
+    return on<Stream, function, Result, Args...>(stream, args...);
+}
+
+// The same for a use, where a call that returns would cost the fast path its saved registers.
+template <auto function, class... Args>
+Result on_use(Stream* stream, Args... args) {
+    if (!stream || stream->has_changes.load(std::memory_order_relaxed)) [[unlikely]]
+        return on_apart<function, Args...>(stream, args...);
+    return function(*stream, args...);
+}
+
+// Calls a member of one of a tracker's parts, for a call that may come from any thread.
+template <auto part, auto function, class Value, class... Args>
+Value on_any_thread(Stream* stream, Args... args) {
+    return stream ? (static_cast<Core*>(stream)->*part.*function)(args...) : value_when_moved_from<Value>();
+}
+
 template <auto part, auto function, class Value, class... Args>
 Value on_part(Stream* stream, Args... args) {
-    return stream ? (static_cast<Core*>(stream)->*part.*function)(args...) : value_when_moved_from<Value>();
+    if (stream) stream->catch_up();
+    return on_any_thread<part, function, Value, Args...>(stream, args...);
+}
+
+inline Stream* recorder_for(Stream* tracker, const Queue* queue) {
+    return tracker ? make_recorder(static_cast<Core&>(*tracker), queue) : value_when_moved_from<Stream*>();
+}
+
+inline Stream* plan_for(Stream* target, PlanOptions options) {
+    return target ? make_plan(*target, options) : value_when_moved_from<Stream*>();
 }
 
 struct Startup {
@@ -50,10 +79,14 @@ struct Startup {
         .make_tracker = make_tracker,
         .destroy = destroy,
 
-        .use_whole = on<Stream, use_whole>,
-        .use_bytes = on<Stream, use_bytes>,
-        .use_subresources = on<Stream, use_subresources>,
+        .use_whole = on_use<use_whole>,
+        .use_bytes = on_use<use_bytes>,
+        .use_subresources = on_use<use_subresources>,
         .use_attachments = on<Stream, use_attachments>,
+        .use_set = on<Stream, &Stream::use_set>,
+        .assume = on<Stream, assume>,
+        .release = on<Stream, release>,
+        .alias_later = on<Stream, alias_later>,
         .name_step = on<Stream, name_step>,
 
         .flush = on<Stream, flush>,
@@ -62,25 +95,22 @@ struct Startup {
         .begin_rendering = on<Stream, begin_rendering>,
         .begin_rendering_in = on<Stream, begin_rendering_in>,
         .end_rendering = on<Stream, end_rendering>,
-        .assume = on<Stream, assume>,
+        .alias = on<Stream, alias>,
+        .alias_in = on<Stream, alias_in>,
 
-        .add_image = on<Core, &Core::add_image>,
-        .add_swapchain_image = on<Core, &Core::add_swapchain_image>,
-        .add_buffer = on<Core, &Core::add_buffer>,
-        .remove = on<Core, &Core::remove>,
+        .add_image = on_any_thread<&Core::resources, &Resources::add_image>,
+        .add_swapchain_image = on_any_thread<&Core::resources, &Resources::add_swapchain_image>,
+        .add_buffer = on_any_thread<&Core::resources, &Resources::add_buffer>,
+        .remove = on_any_thread<&Core::resources, &Resources::remove>,
+        .add_set = on_any_thread<&Core::resources, &Resources::add_set>,
+        .remove_set = on_any_thread<&Core::resources, &Resources::remove_set>,
+        .insert = on_any_thread<&Core::resources, &Resources::insert>,
+        .erase = on_any_thread<&Core::resources, &Resources::erase>,
         .layout = on<Core, &Core::layout_of>,
-        .alias = on_part<&Core::aliasing, &Aliasing::alias>,
-        .alias_in = on_part<&Core::aliasing, &Aliasing::alias_in>,
-        .add_set = on_part<&Core::sets, &Sets::add>,
-        .remove_set = on_part<&Core::sets, &Sets::remove>,
-        .insert = on_part<&Core::sets, &Sets::insert>,
-        .erase = on_part<&Core::sets, &Sets::erase>,
-        .use_set = on_part<&Core::sets, &Sets::use>,
-        .add_queue = on_part<&Core::submissions, &Submissions::add_queue>,
+        .add_queue = on_any_thread<&Core::submissions, &Submissions::add_queue>,
         .begin = on_part<&Core::submissions, &Submissions::begin>,
         .ticket = on_part<&Core::submissions, &Submissions::ticket>,
         .submit = on_part<&Core::submissions, &Submissions::submit>,
-        .release = on_part<&Core::submissions, &Submissions::release>,
         .assume_owner = on_part<&Core::submissions, &Submissions::assume_owner>,
         .acquire = on_part<&Core::submissions, &Submissions::acquire>,
         .finished = on_part<&Core::submissions, &Submissions::finished>,
@@ -90,10 +120,11 @@ struct Startup {
         .set_event = on_part<&Core::splits, &SplitBarriers::set>,
         .wait_event = on_part<&Core::splits, &SplitBarriers::wait>,
 
-        .make_recorder = on<Core, make_recorder>,
-        .make_plan = on<Stream, make_plan>,
+        .make_recorder = recorder_for,
+        .make_plan = plan_for,
         .reset = on<Stream, &Stream::restart>,
-        .commit_recorders = on<Recording, commit_recorders>,
+        .commit_recorders = on<Committer, commit_recorders>,
+        .commit_into = on<Committer, commit_into>,
         .end_step = on<Planner, &Planner::end_step>,
         .pin = on<Planner, &Planner::pin>,
         .commit_plan = on<Planner, &Planner::commit>,

@@ -30,13 +30,13 @@ public:
     // Whether the usage and the range suit the resource and the current queue.
     Result suits(const Call& call) const {
         CheckedUse use;
-        return prepare(*stream_, call, Demand::Kind::use, use);
+        return find(call, Demand::Kind::use, use);
     }
 
     // Whether they suit the resource on some queue, and the layout that the usage then has.
     Result layout_for(const Call& call, VkImageLayout& layout) const {
         CheckedUse use;
-        const Result result = prepare(*stream_, call, Demand::Kind::release, use);
+        const Result result = find(call, Demand::Kind::release, use);
         if (result == Result::ok) layout = stream_->engine.rules.demand(use.demand).layout;
         return result;
     }
@@ -44,7 +44,7 @@ public:
     // `suits`, and the range's state allows the use. While a step is open, that state isn't known yet.
     Result admits(const Call& call) const {
         CheckedUse use;
-        const Result result = prepare(*stream_, call, Demand::Kind::use, use);
+        const Result result = find(call, Demand::Kind::use, use);
         return result != Result::ok || stream_->unfinished() ? result : admit(*stream_, use, call);
     }
 
@@ -68,10 +68,15 @@ public:
     }
 
 private:
+    Result find(const Call& call, Demand::Kind kind, CheckedUse& use) const {
+        stream_->catch_up();
+        return prepare(*stream_, call, kind, use);
+    }
+
     Result prepare_assume(Call call, CheckedUse& use) const {
         const Usage nothing{0, 0};
         call.usage = &nothing;
-        return prepare(*stream_, call, Demand::Kind::assume, use);
+        return find(call, Demand::Kind::assume, use);
     }
 
     const Tracker* tracker_;

@@ -27,6 +27,15 @@ public:
         start_ = {};
     }
 
+    void assign(const Batch& batch) {
+        clear();
+        for (const VkMemoryBarrier2& each : batch.memory) memory_.push_back(each);
+        for (const VkBufferMemoryBarrier2& each : batch.buffers) buffers_.push_back(each);
+        for (const VkImageMemoryBarrier2& each : batch.images) images_.push_back(each);
+    }
+
+    bool empty() const { return memory_.empty() && buffers_.empty() && images_.empty(); }
+
     // The barrier must not be a global one.
     SLUICE_DETAIL_HOT void add(const Barrier& barrier, const Shape& shape, const Box& box) {
         if (shape.traits.has(Traits::image)) {
@@ -113,6 +122,13 @@ void for_each_barrier(const Batch& batch, Visit visit) {
     for (const VkMemoryBarrier2& b : batch.memory) pass(b, false);
     for (const VkBufferMemoryBarrier2& b : batch.buffers) pass(b, b.srcQueueFamilyIndex != b.dstQueueFamilyIndex);
     for (const VkImageMemoryBarrier2& b : batch.images) pass(b, b.srcQueueFamilyIndex != b.dstQueueFamilyIndex);
+}
+
+// All stages and accesses that a batch names.
+SLUICE_DETAIL_APART inline Scope scope_of(const Batch& batch) {
+    Scope all;
+    for_each_barrier(batch, [&](Scope src, Scope dst, bool /*changes_owner*/) { (all |= src) |= dst; });
+    return all;
 }
 
 }  // namespace sluice::detail

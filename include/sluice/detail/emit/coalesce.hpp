@@ -19,7 +19,7 @@ struct Piece {
     BarrierId barrier{};
     // In a plan: the batch that it is in, and the first that it could be moved to.
     std::uint32_t batch = 0, earliest = 0;
-    bool fixed = false;     // An acquire, which must keep the range of its release.
+    bool fixed = false;     // A half of an early release, which must keep the range of the other.
     std::uint64_t gap = 0;  // See Joined.
 };
 

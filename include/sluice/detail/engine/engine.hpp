@@ -51,8 +51,8 @@ public:
         return rules.outcome(current(slot, cell).state, demand, queue);
     }
 
-    SLUICE_DETAIL_HOT const Outcome& advance(Slot& slot, Cell& cell, DemandId demand) {
-        if (timelines || slot.in_set()) return advance_in_full(slot, cell, demand);
+    SLUICE_DETAIL_HOT const Outcome& advance(Slot& slot, Cell& cell, DemandId demand, RunKey begin, RunKey end) {
+        if (timelines || slot.needs_full_check()) return advance_in_full(slot, cell, demand, begin, end);
         const Outcome& outcome = rules.outcome(cell.state, demand, first_queue);
         cell.state = outcome.next;
         return outcome;
@@ -65,7 +65,7 @@ public:
         const auto take = [&](const Joined& range) { to_pieces(range, keys, note); };
         ledger.update(slot, box, [&](Cell& cell, RunKey begin, RunKey end) {
             keys.has_rows = slot.has_rows;
-            joiner.add(slot, advance(slot, cell, demand), begin, end, take);
+            joiner.add(slot, advance(slot, cell, demand, begin, end), begin, end, take);
         });
         joiner.close(take);
     }
@@ -73,7 +73,7 @@ public:
     // Ends the step, and adds its barriers to `out`.
     SLUICE_DETAIL_HOT void resolve(BarrierList& out) {
         ledger.drain_whole([&](Slot& slot, DemandId demand) {
-            const Outcome& outcome = advance(slot, slot.whole, demand);
+            const Outcome& outcome = advance(slot, slot.whole, demand, 0, slot.shape.length);
             const bool settles = outcome.settles && !slot.in_set();
             if (outcome.is_plain)
                 out.add(rules.barrier(outcome.barrier), slot.shape, slot.shape.whole());
@@ -87,25 +87,34 @@ public:
         tidy();
     }
 
-    // An acquire must repeat the range of its release, so the parts that the step didn't use come along.
-    SLUICE_DETAIL_APART void complete_acquires(std::uint32_t batch) {
+    // What a release's ranges are asked if the step acquires or abandons others of them. An acquire must repeat the
+    // range of its release, so they come along, or else can't be acquired at all.
+    DemandId demand_on_rest(const Ownership::Early& release, bool is_acquired) {
+        if (!is_acquired) return operation(Demand::Kind::strand);
+        Demand along;
+        along.scope = release.acquire.dst;
+        along.layout = release.acquire.new_layout;
+        along.image = release.region.slot->shape.traits.has(Traits::image);
+        along.exclusive = true;
+        return rules.intern(along);
+    }
+
+    SLUICE_DETAIL_APART void complete_releases(std::uint32_t batch) {
         ownership.take_due([&](const Ownership::Early& release) {
             Slot& slot = *release.region.slot;
-            Demand along;
-            along.scope = release.acquire.dst;
-            along.layout = release.acquire.new_layout;
-            along.image = slot.shape.traits.has(Traits::image);
-            along.exclusive = true;
-            const DemandId demand = rules.intern(along);
-            ledger.update(slot, release.region.box, [&](Cell& cell, RunKey, RunKey) {
-                if (rules.state(cell.state).hold == State::Hold::released) advance(slot, cell, demand);
+            const DemandId demand = demand_on_rest(release, release.is_acquired);
+            ledger.update(slot, release.region.box, [&](Cell& cell, RunKey begin, RunKey end) {
+                if (rules.state(cell.state).hold == State::Hold::released) advance(slot, cell, demand, begin, end);
             });
-            pieces.add({&slot, release.region.box, rules.intern(release.acquire), batch, 0, true});
+            if (release.is_acquired)
+                pieces.add({&slot, release.region.box, rules.intern(release.acquire), batch, 0, true});
         });
     }
 
     SLUICE_DETAIL_HOT void output(const Piece& piece, BarrierList& out) {
         const Barrier& barrier = rules.barrier(piece.barrier);
+        if (barrier.needs_global) [[unlikely]]
+            out.add_global(barrier.src, barrier.dst);
         if (barrier.kind == Barrier::Kind::plain)
             out.add(barrier, piece.slot->shape, piece.box);
         else if (barrier.kind == Barrier::Kind::global)
@@ -122,7 +131,9 @@ public:
 
     // Applies a demand that needs no barrier, outside any step.
     void apply(Slot& slot, const Box& box, DemandId demand) {
-        ledger.update(slot, box, [&](Cell& cell, RunKey, RunKey) { advance(slot, cell, demand); });
+        ledger.update(slot, box,
+                      [&](Cell& cell, RunKey begin, RunKey end) { advance(slot, cell, demand, begin, end); });
+        if (ownership.has_due()) complete_releases(0);
     }
 
     // Gives a box the states that `change(state)` makes of its own, as work of the open submission.
@@ -152,10 +163,13 @@ public:
     }
 
 private:
-    SLUICE_DETAIL_APART const Outcome& advance_in_full(Slot& slot, Cell& cell, DemandId demand) {
+    SLUICE_DETAIL_APART const Outcome& advance_in_full(Slot& slot, Cell& cell, DemandId demand, RunKey begin,
+                                                       RunKey end) {
         if (timelines) timelines->retire(slot, cell, rules);
         const Outcome& outcome = rules.outcome(cell.state, demand, queue);
-        if (outcome.writes) note_change(slot);
+        if (slot.in_set() && (outcome.writes || rules.demand(demand).host_writes)) note_change(slot);
+        if (outcome.abandons) [[unlikely]]
+            abandon(slot, begin, end);
         if (!timelines) {
             cell.state = outcome.next;
             return outcome;
@@ -168,12 +182,16 @@ private:
         return outcome;
     }
 
+    SLUICE_DETAIL_COLD void abandon(const Slot& slot, RunKey begin, RunKey end) {
+        slot.keys().for_each_box(begin, end, [&](const Box& box) { ownership.abandon(slot, box); });
+    }
+
     SLUICE_DETAIL_LOOP void resolve_runs(BarrierList& out) {
         const auto take = [&](const Joined& range) { output_range(range, out); };
         Joiner joiner;
         ledger.drain_runs(
             [&](Slot& slot, Cell& cell, DemandId demand, RunKey begin, RunKey end) {
-                const Outcome& outcome = advance(slot, cell, demand);
+                const Outcome& outcome = advance(slot, cell, demand, begin, end);
                 const bool settles = outcome.settles && !slot.in_set();
                 joiner.add(slot, outcome, begin, end, take);
                 return settles;
@@ -198,7 +216,7 @@ private:
         to_pieces(range, range.slot->keys(), [&](const Piece& piece) { pieces.add(piece); });
     }
 
-    // An acquire gives no piece here: its barrier comes from its release, in `complete_acquires`.
+    // An acquire gives no piece here: its barrier comes from its release, in `complete_releases`.
     template <class Note>
     void to_pieces(const Joined& range, const Keys& keys, Note note) {
         const Barrier& barrier = rules.barrier(range.barrier);
@@ -211,7 +229,7 @@ private:
     }
 
     SLUICE_DETAIL_APART void output_pieces(BarrierList& out) {
-        if (ownership.has_due()) complete_acquires(0);
+        if (ownership.has_due()) complete_releases(0);
         pieces.coalesce();
         for (const Piece& piece : pieces.all()) output(piece, out);
         pieces.clear();

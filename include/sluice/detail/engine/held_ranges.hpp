@@ -19,20 +19,43 @@ public:
 
     VkDependencyFlags barrier_flags() const { return modes_.has(Modes::in_pass) ? flags_inside_pass(view_mask_) : 0; }
 
+    // Whether the open step declares a pass that suspends or resumes.
+    bool declares_part_of_pass() const {
+        return !modes_.has(Modes::in_pass) && (modes_.has(Modes::will_suspend) || modes_.has(Modes::will_resume));
+    }
+
+    // A suspended pass keeps its attachments, so its next part has them already.
     template <class Flush>
     void begin_pass(std::uint32_t view_mask, Flush flush) {
-        list_declared(attachments_, access::attachment_writes);
+        const bool resumes = modes_.has(Modes::suspended);
+        if (!resumes) list_declared(attachments_, access::attachment_writes);
         flush();
-        hold(attachments_, Demand::Kind::attach);
+        if (!resumes) hold(attachments_, Demand::Kind::attach);
         view_mask_ = view_mask;
-        modes_.set(Modes::in_pass, true);
+        set_pass_mode(Modes::in_pass, modes_.has(Modes::will_suspend));
     }
 
     void end_pass() {
+        if (modes_.has(Modes::will_suspend)) return set_pass_mode(Modes::suspended);
         hold(attachments_, Demand::Kind::end_hold);
         abandon_pass();
     }
-    void abandon_pass() { modes_.set(Modes::in_pass, false); }
+
+    void abandon_pass() {
+        attachments_.clear();
+        set_pass_mode({});
+    }
+
+    // For a pass whose earlier parts are in another stream: `suspend`, and then each attachment.
+    void suspend() { set_pass_mode(Modes::suspended); }
+
+    void attach(Slot& slot, const Box& box) {
+        attachments_.push_back({&slot, slot.id, box});
+        engine_.apply(slot, box, engine_.operation(Demand::Kind::attach));
+        engine_.note_change(slot);
+    }
+
+    const List<Region>& attachments() const { return attachments_; }
 
     // The one barrier that a pass can hold: between its own framebuffer accesses to one of its attachments.
     bool is_local_read(StateId from, BarrierId id) const {
@@ -67,6 +90,12 @@ public:
     }
 
 private:
+    void set_pass_mode(Modes::Mode mode, bool will_suspend = false) {
+        for (const Modes::Mode each : {Modes::in_pass, Modes::suspended, Modes::will_resume})
+            modes_.set(each, each == mode);
+        modes_.set(Modes::will_suspend, will_suspend);
+    }
+
     // Lists the ranges of the step that have one of `accesses`, or all of them if that is 0.
     void list_declared(List<Region>& regions, Access accesses) const {
         regions.clear();

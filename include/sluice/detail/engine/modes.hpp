@@ -12,6 +12,9 @@ public:
         split_open = 2,  // A split barrier is set and not waited for.
         committed = 4,   // A recorder's or a plan's next use starts a new recording.
         observed = 8,
+        suspended = 16,     // Between two parts of a pass.
+        will_suspend = 32,  // The pass that the open step declares, or that has begun, ends by being suspended.
+        will_resume = 64,   // The open step declares a pass that resumes.
     };
 
     bool has(Mode mode) const { return (bits_ & mode) != 0; }

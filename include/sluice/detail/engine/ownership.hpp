@@ -18,6 +18,7 @@ public:
         Region region;
         Barrier acquire;
         bool due = false;
+        bool is_acquired = false;  // Else a due one is abandoned.
     };
 
     // A release that the open submission needs from another queue.
@@ -29,9 +30,13 @@ public:
 
     List<Late> late;
 
+    // Those that are vacant have no slot.
+    const List<Early>& early() const { return early_; }
+
     void add_early(Slot& slot, const Box& box, Barrier release) {
         release.src = {};
         release.kind = Barrier::Kind::plain;
+        release.needs_global = false;
         if (vacant_.empty()) {
             vacant_.push_back(static_cast<ReleaseId>(early_.size()));
             early_.push_back({});
@@ -44,15 +49,27 @@ public:
 
     // The step acquires the early releases that the box is part of.
     void acquire(const Slot& slot, const Box& box, Scope dst) {
-        for_each_release(slot, box, [&](ReleaseId id) {
+        for_each_id(slot, box, [&](ReleaseId id) {
             early_[id].acquire.dst |= dst;
-            if (!std::exchange(early_[id].due, true)) due_.push_back(id);
+            early_[id].is_acquired = true;
+            make_due(id);
         });
+    }
+
+    // The step gives up their contents.
+    void abandon(const Slot& slot, const Box& box) {
+        for_each_id(slot, box, [&](ReleaseId id) { make_due(id); });
+    }
+
+    // Calls `visit(release)` for the early releases that the box is part of, perhaps more than once.
+    template <class Visit>
+    void for_each_early(const Slot& slot, const Box& box, Visit visit) const {
+        for_each_id(slot, box, [&](ReleaseId id) { visit(early_[id]); });
     }
 
     bool has_due() const { return !due_.empty(); }
 
-    // Hands each release that the step acquires to `take`, and forgets it.
+    // Hands each release that the step acquires or abandons to `take`, and forgets it.
     template <class Take>
     void take_due(Take take) {
         for (const ReleaseId id : due_) {
@@ -65,8 +82,15 @@ public:
 
     // The resource is being removed.
     void forget(const Slot& slot) {
-        for_each_release(slot, slot.shape.whole(), [&](ReleaseId id) { drop(id); });
+        for_each_id(slot, slot.shape.whole(), [&](ReleaseId id) { drop(id); });
         if (Ranges<ReleaseId>* ranges = released_.find(index_of(slot.id))) store_.fill(*ranges, {});
+    }
+
+    void clear() {
+        for (const Early& release : early_)
+            if (release.region.slot) store_.fill(released_[index_of(release.region.id)], {});
+        early_.resize(1);
+        vacant_.clear();
     }
 
     // Whether all of the box is `released`, or none of it is.
@@ -80,11 +104,15 @@ private:
     enum ReleaseId : std::uint32_t {};  // 0 is none.
 
     template <class Visit>
-    void for_each_release(const Slot& slot, const Box& box, Visit visit) const {
+    void for_each_id(const Slot& slot, const Box& box, Visit visit) const {
         if (const Ranges<ReleaseId>* ranges = released_.find(index_of(slot.id)))
             ranges->for_each(box, [&](ReleaseId id, RunKey, RunKey) {
                 if (id) visit(id);
             });
+    }
+
+    void make_due(ReleaseId id) {
+        if (!std::exchange(early_[id].due, true)) due_.push_back(id);
     }
 
     void label(const Region& region, ReleaseId id) {

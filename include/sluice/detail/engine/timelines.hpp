@@ -71,6 +71,8 @@ public:
 
     // Drops from a cell the work that the host has waited for.
     void retire(const Slot& slot, Cell& cell, RuleCache& rules) const {
+        if (rules.state(cell.state).host_will_write) [[unlikely]]
+            retire_for_host(slot, cell, rules);
         const State& state = rules.state(cell.state);
         const bool write = state.write.stages && is_finished(state.writer, cell.written);
         QueueMask readers = 0;
@@ -152,6 +154,13 @@ private:
             return true;
         }
     };
+
+    SLUICE_DETAIL_APART void retire_for_host(const Slot& slot, Cell& cell, RuleCache& rules) const {
+        const State& state = rules.state(cell.state);
+        const std::uint64_t value = read_value(slot, cell, state, state.host_mover);
+        if (submission_of(state.host_mover, value) < open_value(state.host_mover))
+            cell = {rules.after_host_write(cell.state), cell.pending, 0, value};
+    }
 
     static void raise(Clock& clock, const Clock& to) {
         for (std::size_t queue = 0; queue < clock.size(); ++queue) clock[queue] = (std::max)(clock[queue], to[queue]);

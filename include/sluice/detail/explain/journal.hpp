@@ -70,27 +70,7 @@ public:
         globals_.clear();
     }
 
-    void add(const NotedStep& noted) {
-        if (noted.kind == Kind::work && noted.name.empty() && noted.uses.empty() && noted.barriers.empty()) return;
-        for (const Declared& use : noted.uses) records_.find(use.id);
-        begin_step(noted.name, noted.kind, tracker_.engine.queue);
-        builder_.add_barriers(noted.barriers);
-        for (std::size_t at = 0; at < noted.barriers.size(); ++at)
-            mark(noted.barriers[at], at, noted.kind == Kind::entry);
-
-        waits_for_.reset();
-        for (const Declared& use : noted.uses)
-            if (Record* record = records_.find(use.id)) explain(*record, use);
-        // A step's reads may see its own writes.
-        for (const bool reading : {false, true})
-            for (const Declared& use : noted.uses)
-                if (Record* record = records_.find(use.id);
-                    record && reading == (reads_old_contents(use.usage) || !writes(use.usage)))
-                    enter(*record, use, noted.in_pass);
-        for (const Unstored& each : noted.unstored)
-            if (Record* record = records_.find(each.id)) Advisor::unstored(*record, each);
-        count_savings(noted);
-    }
+    void add(const NotedStep& noted) { noted.kind == Kind::alias ? add_alias(noted) : add_step(noted); }
 
     void end_command_buffer() { savings_.fence(); }
 
@@ -101,31 +81,6 @@ public:
         savings_.fence();
         if (Frame::Step* step = builder_.step())
             for (Frame::Barrier& barrier : step->barriers) barrier.is_split = true;
-    }
-
-    void aliased(ResourceId from, ResourceId to, const Batch& batch) {
-        Record* giver = records_.find(from);
-        Record* taker = records_.find(to);
-        if (!giver || !taker) return;
-        NotedStep noted{"alias " + giver->facts.name + " to " + taker->facts.name, Kind::alias};
-        noted.add(batch);
-        begin_group();
-        add(noted);
-
-        // The taker's own accesses count too, if it never gave the memory away.
-        RunHistory heir;
-        heir.contents = Contents::aliased;
-        heir.past = {.is_aliased = true, .is_complete = giver->seen_added};
-        for (Record* record : {giver, taker}) {
-            const Past past = past_of(*record);
-            heir.past.absorb(past);
-            if (Frame::Step* step = builder_.step(); step && !batch.empty() && past.write)
-                builder_.add_reason(step->barriers.front().reasons, *record, record->shape.whole(),
-                                    {Frame::Hazard::aliasing, {*past.write}}, {builder_.label, {0, 0}});
-        }
-        queue_reasons_.note_use({to, taker->shape.whole(), {0, 0}, Demand::Kind::use}, heir, {builder_.label, {0, 0}});
-        giver->cells = {giver->shape, {}};
-        taker->cells = {taker->shape, heir};
     }
 
     void host_waited(ResourceId id, const Box& box, Usage usage) {
@@ -154,6 +109,60 @@ public:
 
 private:
     using Kind = Frame::Step::Kind;
+
+    void add_step(const NotedStep& noted) {
+        if (noted.kind == Kind::work && noted.name.empty() && noted.uses.empty() && noted.barriers.empty()) return;
+        for (const Declared& use : noted.uses) records_.find(use.id);
+        begin_step(noted.name, noted.kind, tracker_.engine.queue);
+        builder_.add_barriers(noted.barriers);
+        for (std::size_t at = 0; at < noted.barriers.size(); ++at)
+            mark(noted.barriers[at], at, noted.kind == Kind::entry);
+
+        waits_for_.reset();
+        for (const Declared& use : noted.uses)
+            if (Record* record = records_.find(use.id)) explain(*record, use);
+        // A step's reads may see its own writes.
+        for (const bool reading : {false, true})
+            for (const Declared& use : noted.uses)
+                if (Record* record = records_.find(use.id);
+                    record && reading == (reads_old_contents(use.usage) || !writes(use.usage)))
+                    enter(*record, use, noted.in_pass);
+        for (const Unstored& each : noted.unstored)
+            if (Record* record = records_.find(each.id)) Advisor::unstored(*record, each);
+        count_savings(noted);
+    }
+
+    void add_alias(NotedStep noted) {
+        Record* giver = records_.find(noted.giver);
+        Record* taker = records_.find(noted.taker);
+        if (!giver || !taker) return;
+        noted.name = "alias " + giver->facts.name + " to " + taker->facts.name;
+        add_step(noted);
+
+        // The taker's own accesses count too, if it never gave the memory away.
+        RunHistory heir;
+        heir.contents = Contents::aliased;
+        heir.past = {.is_aliased = true, .is_complete = giver->seen_added};
+        for (Record* record : {giver, taker}) {
+            const Past past = past_of(*record);
+            heir.past.absorb(past);
+            if (Frame::Step* step = builder_.step(); step && !noted.barriers.empty() && past.write)
+                builder_.add_reason(step->barriers.front().reasons, *record, record->shape.whole(),
+                                    {Frame::Hazard::aliasing, {*past.write}}, {builder_.label, {0, 0}});
+        }
+        queue_reasons_.note_use({noted.taker, taker->shape.whole(), {0, 0}, Demand::Kind::use}, heir,
+                                {builder_.label, {0, 0}});
+        giver->cells = {giver->shape, {}};
+        // A plan or an entry may have put the taker's first barrier ahead of this.
+        taker->cells.update(taker->shape.whole(), [&](RunHistory& cell) {
+            std::vector<BarrierOnRun> ahead = std::move(cell.covers);
+            std::erase_if(ahead, [](const BarrierOnRun& cover) { return cover.was_met; });
+            for (BarrierOnRun& cover : ahead) cover.before = heir.past;
+            cell = heir;
+            cell.covers = std::move(ahead);
+        });
+        taker->cells.join(taker->shape.whole());
+    }
 
     void begin_step(const std::string& name, Kind kind, std::uint32_t queue) {
         if (queue == tracker_.engine.queue) queue_flags_[queue] = tracker_.queue_flags();
@@ -220,7 +229,9 @@ private:
         if (use.kind != Demand::Kind::assume)
             record.cells.update(reach_of(record, use), [&](RunHistory& cell) {
                 queue_reasons_.note_use(use, cell, touch);
-                bool served = false;
+                // Writes through an alias take a global barrier beside the resource's own.
+                if (cell.past.is_aliased) explain_by_global(record, cell.past, use, touch);
+                bool served = cell.past.is_aliased;
                 for (BarrierOnRun& cover : cell.covers) served |= explain_by_cover(record, cell, cover, use, touch);
                 if (!served) explain_by_global(record, cell.past, use, touch);
             });

@@ -3,6 +3,7 @@
 
 #include <vulkan/vulkan_core.h>
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <mutex>
@@ -78,48 +79,53 @@ public:
         journal_.split_last_step();
     }
 
-    void committed(const Stream& recorder, const Batch& entry, bool first) override {
-        const std::lock_guard lock{mutex_};
+    void committed(const Stream& target, const Stream& recorder, const Batch& entry, bool first) override {
         const StreamNotes* notes = find_notes(recorder);
-        for (const Slot* slot : recorder.used.all()) journal_.meet(slot->id, notes != nullptr);
+        std::vector<NotedStep> steps;
         if (first) {
             const bool named = notes && !notes->steps.empty() && !notes->steps.front().name.empty();
-            NotedStep step{named ? "entry of " + notes->steps.front().name : "entry", Kind::entry};
-            step.add(entry);
-            journal_.begin_group();
-            journal_.add(step);
+            steps.push_back({named ? "entry of " + notes->steps.front().name : "entry", Kind::entry});
+            steps.back().add(entry);
         }
-        if (notes)
-            for (const NotedStep& step : notes->steps) journal_.add(step);
-        journal_.end_command_buffer();
+        if (notes) steps.insert(steps.end(), notes->steps.begin(), notes->steps.end());
+        for (NotedStep& step : steps) step.in_pass |= target.modes.has(Modes::in_pass);
+        pass_on(recorder, notes != nullptr, std::move(steps), target, first);
     }
 
     void planned(const Stream& target, const Stream& plan, std::span<const std::uint32_t> order,
                  std::span<const Batch> batches, std::span<const PlannedSplit> splits) override {
-        if (batches.empty()) return;
+        // Each step comes with the aliases and assumptions that were made before it. Those that are left follow the
+        // last.
         const StreamNotes* notes = find_notes(plan);
-        if (notes && notes->steps.size() != batches.size()) notes = nullptr;
-        std::vector<NotedStep> steps(batches.size());
-        for (std::size_t at = 0; at < steps.size(); ++at) {
-            if (notes) steps[at] = notes->steps[order[at]];
-            steps[at].kind = Kind::planned;
-            steps[at].add(batches[at]);
-        }
-        for (const PlannedSplit& cut : splits) steps[cut.wait_before].add(cut.barriers, true);
+        std::vector<std::vector<NotedStep>> declared(batches.size());
+        std::size_t count = 0;
+        if (notes)
+            for (const NotedStep& step : notes->steps) {
+                declared[(std::min)(count, declared.size() - 1)].push_back(step);
+                count += step.kind == Kind::work;
+            }
+        const bool is_seen = count == batches.size();
+        if (!is_seen) declared.assign(batches.size(), {NotedStep{}});
 
-        if (target.is_local()) {
-            for (NotedStep& step : steps) finish(target, std::move(step));
-            return;
-        }
-        const std::lock_guard lock{mutex_};
-        for (const Slot* slot : plan.used.all()) journal_.meet(slot->id, notes != nullptr);
-        journal_.begin_group();
-        for (const NotedStep& step : steps) journal_.add(step);
+        std::vector<NotedStep> steps;
+        const PlannedSplit* cut = splits.data();
+        for (std::size_t at = 0; at < batches.size(); ++at)
+            for (NotedStep& step : declared[order[at]]) {
+                if (step.kind == Kind::work) {
+                    step.kind = Kind::planned;
+                    step.add(batches[at]);
+                    for (; cut != splits.data() + splits.size() && cut->wait_before == at; ++cut)
+                        step.add(cut->barriers, true);
+                }
+                steps.push_back(std::move(step));
+            }
+        pass_on(plan, is_seen, std::move(steps), target, true);
     }
 
-    void aliased(ResourceId from, ResourceId to, const Batch& batch) override {
-        const std::lock_guard lock{mutex_};
-        journal_.aliased(from, to, batch);
+    void aliased(const Stream& stream, ResourceId from, ResourceId to, const Batch& batch) override {
+        NotedStep step{.kind = Kind::alias, .giver = from, .taker = to};
+        step.add(batch);
+        finish(stream, std::move(step));
     }
 
     void submitted(const Submission& submission) override {
@@ -140,6 +146,22 @@ private:
         const std::lock_guard lock{mutex_};
         journal_.begin_group();
         journal_.add(step);
+    }
+
+    // Hands the steps of a commit to its target. Unless `is_seen`, they lack the source's uses.
+    void pass_on(const Stream& source, bool is_seen, std::vector<NotedStep> steps, const Stream& target,
+                 bool starts_group) {
+        if (target.is_local()) {
+            for (NotedStep& step : steps) finish(target, std::move(step));
+            notes_of(target).has_unseen_steps |= !is_seen || find_notes(source)->has_unseen_steps;
+            return;
+        }
+        const std::lock_guard lock{mutex_};
+        const bool is_complete = is_seen && !find_notes(source)->has_unseen_steps;
+        for (const Slot* slot : source.used.all()) journal_.meet(slot->id, is_complete);
+        if (starts_group) journal_.begin_group();
+        for (const NotedStep& step : steps) journal_.add(step);
+        if (source.kind == Stream::Kind::recorder) journal_.end_command_buffer();
     }
 
     Core& tracker_;

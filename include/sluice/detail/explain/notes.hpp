@@ -34,6 +34,7 @@ struct NotedStep {
     std::vector<Declared> uses = {};
     std::vector<Unstored> unstored = {};
     bool in_pass = false;
+    ResourceId giver{}, taker{};  // Of an alias.
 
     void add(const Batch& batch, bool is_split = false) {
         for (const VkMemoryBarrier2& each : batch.memory) barriers.push_back({each, {}, {}, is_split});
@@ -45,6 +46,7 @@ struct NotedStep {
 struct StreamNotes final : Observer::Notes {
     NotedStep open;
     std::vector<NotedStep> steps;
+    bool has_unseen_steps = false;  // Of a secondary or a plan that was recorded before the explainer came.
 };
 
 // Null if the recording wasn't observed, or is empty.

@@ -14,17 +14,25 @@ enum PlanResource : std::uint32_t {};
 
 // A plan's steps, as they were declared.
 struct DeclaredSteps {
+    // Those that aren't `during` their step are operations, such as `assume`, which have no barrier.
+    enum class When : std::uint8_t { before, during, after };
+
     struct Use {
         const Slot* slot;  // The plan's own.
         Box box;
         DemandId declared;  // In the plan's own numbers.
+        When when = When::during;
         DemandId demand{};  // In its target's.
         PlanResource resource{};
         bool is_repeatable = false;  // A read of the whole resource that changes nothing the second time.
     };
     struct Step {
         std::size_t begin, end;  // Uses.
-        bool pinned;
+        bool pinned = false;
+        bool uses_set = false;
+        bool has_pass = false;        // It is a render pass object, or a part of a pass that is suspended.
+        bool continues_pass = false;  // It comes after a suspension, so no barrier may stand before it.
+        bool resumes_unseen = false;  // The pass's earlier parts aren't in the plan.
     };
 
     List<Use> uses;

@@ -10,35 +10,51 @@
 
 #include "../base/list.hpp"
 #include "../engine/engine.hpp"
+#include "gaps.hpp"
 #include "windows.hpp"
 
 namespace sluice::detail {
 
+// A plan's steps in one order.
+struct Arrangement {
+    List<std::uint32_t> order;
+    List<Window> windows;
+    Gaps gaps;
+};
+
 class DryRun {
 public:
-    Result refusal = Result::ok;
+    Refusal refusal;
     PlanResource refused_resource{};
     std::uint32_t calls = 0;  // The fewest that hit all windows.
 
     // `resources` are the target's slots.
-    void run(const DeclaredSteps& plan, const List<std::uint32_t>& order, const List<Window>& windows,
-             std::span<Slot* const> resources, Engine& target) {
-        copy_states(resources, target);
-        refusal = Result::ok;
-        calls = after_last_call_ = 0;
-        levels_.resize(order.size());
+    void run(const DeclaredSteps& plan, const Arrangement& steps, std::span<Slot* const> resources, Engine& target) {
+        target_ = &target;
+        resources_ = resources;
+        gaps_ = &steps.gaps;
+        copy_states();
+        refusal = {};
+        calls = after_last_call_ = after_acquire_ = 0;
+        levels_.resize(steps.order.size());
+
+        // The parts of a suspended pass get one level, and so stay together.
         Level floor = 0, highest = 0;
-        auto first = windows.begin();
-        for (std::uint32_t position = 0; position < order.size() && refusal == Result::ok; ++position) {
-            auto last = first;
-            while (last != windows.end() && last->position == position) ++last;
-            const bool pinned = plan.steps[order[position]].pinned;
-            Level level = pinned ? highest : floor;
-            for (auto window = first; window != last; ++window) level = (std::max)(level, meet(*window, target));
+        const Window* first = steps.windows.begin();
+        for (std::uint32_t position = 0; position < steps.order.size() && !refusal;) {
+            const std::uint32_t begin = position, end = gaps_->end_of_pass(position);
+            Level level = floor;
+            bool pinned = false;
+            const Window* last = first;
+            for (; position < end; ++position) {
+                pinned |= plan.steps[steps.order[position]].pinned;
+                for (; last != steps.windows.end() && last->position == position; ++last) raise_to(level, meet(*last));
+                end_step(position);
+            }
+            if (pinned) floor = level = (std::max)(level, highest);
             for (; first != last; ++first) reach(*first, level);
-            levels_[order[position]] = level;
-            highest = (std::max)(highest, level);
-            if (pinned) floor = level;
+            for (std::uint32_t part = begin; part < end; ++part) levels_[steps.order[part]] = level;
+            raise_to(highest, level);
         }
     }
 
@@ -72,12 +88,23 @@ private:
         Level reached_by_repeat = 0;  // Until its ranges have been told.
     };
 
-    void copy_states(std::span<Slot* const> resources, Engine& target) {
-        table_.reset(resources);
-        for (std::uint32_t at = 0; at < resources.size(); ++at) {
-            const Slot& slot = *resources[at];
+    // One of the target's early releases that the step acquires or abandons.
+    struct Ended {
+        const Ownership::Early* release;
+        PlanResource resource;
+        bool is_acquired;
+    };
+
+    void copy_states() {
+        table_.reset(resources_);
+        RuleCache& rules = target_->rules;
+        for (std::uint32_t at = 0; at < resources_.size(); ++at) {
+            const Slot& slot = *resources_[at];
             slot.for_each(slot.shape.whole(), [&](const Cell& cell, RunKey begin, RunKey end) {
-                const StateId state = target.current(slot, cell).state;
+                StateId state = target_->current(slot, cell).state;
+                // A plan takes over its target's suspended pass.
+                if (rules.state(state).hold == State::Hold::attached)
+                    state = rules.outcome(state, target_->operation(Demand::Kind::end_hold), target_->queue).next;
                 slot.keys().for_each_box(begin, end, [&](const Box& box) {
                     table_.update(PlanResource{at}, box, [&](ForRange& copy, RunKey, RunKey) { copy.state = state; });
                 });
@@ -87,6 +114,12 @@ private:
 
     static void raise_to(Level& level, Level least) { level = (std::max)(level, least); }
 
+    void refuse(const Refusal& why, PlanResource resource) {
+        if (refusal) return;
+        refusal = why;
+        refused_resource = resource;
+    }
+
     void reach(const Window& window, Level level) {
         if (window.repeats) return raise_to(table_[window.resource].reached_by_repeat, level);
         table_.update(window.resource, window.box,
@@ -94,37 +127,125 @@ private:
     }
 
     // Returns the level that the use needs.
-    Level meet(const Window& window, Engine& target) {
+    Level meet(const Window& window) {
         ForResource& resource = table_[window.resource];
         if (window.repeats) return resource.needed;
+        if (window.is_operation()) start_operation(window);
         if (const Level reached = std::exchange(resource.reached_by_repeat, 0))
             table_.update_all(window.resource, [&](ForRange& range) { raise_to(range.reached, reached); });
 
         // A use that discards must not overtake those before it, even if it could share their barrier.
-        const bool keeps_its_turn = window.leads || target.rules.demand(window.demand).discard;
+        const bool keeps_its_turn = window.leads || target_->rules.demand(window.demand).discard;
         Level level = 0;
-        table_.update(window.resource, window.box, [&](ForRange& range, RunKey, RunKey) {
-            const Outcome& outcome = target.rules.outcome(range.state, window.demand, target.queue);
-            if (outcome.refusal != Result::ok) {
-                refusal = outcome.refusal;
-                refused_resource = window.resource;
+        table_.update(window.resource, window.box, [&](ForRange& range, RunKey begin, RunKey end) {
+            const Outcome& outcome = target_->rules.outcome(range.state, window.demand, target_->queue);
+            if (outcome.refusal != Result::ok) refuse(reason_for(outcome.refusal), window.resource);
+            if (keeps_its_turn) raise_to(range.needed, range.reached);
+            if (outcome.barrier && !window.is_operation()) {
+                ++range.needed;
+                need_call(window);
             }
-            if (keeps_its_turn) range.needed = range.reached;
-            if (outcome.barrier) ++range.needed;
-            if (outcome.barrier && after_last_call_ <= window.earliest) {
-                ++calls;
-                after_last_call_ = window.position + 1;
-            }
+            if (outcome.abandons || (outcome.barrier && !outcome.keeps_owner)) [[unlikely]]
+                move_ownership(window, outcome, begin, end);
             range.state = outcome.next;
             raise_to(level, range.needed);
         });
+        if (window.is_operation()) complete_operation(window, level);
         raise_to(resource.needed, level);
         return level;
     }
 
+    void need_call(const Window& window) {
+        if (!gaps_->has_gap(window.position, (std::max)(window.earliest, after_acquire_)))
+            refuse(refusal::barrier_in_suspension, window.resource);
+        if (after_last_call_ > gaps_->earliest(window.position, window.earliest)) return;
+        ++calls;
+        after_last_call_ = gaps_->start_of_pass(window.position) + 1;
+    }
+
+    SLUICE_DETAIL_COLD void move_ownership(const Window& window, const Outcome& outcome, RunKey begin, RunKey end) {
+        step_acquires_ |= !window.is_operation();
+        const bool is_acquired = target_->rules.barrier(outcome.barrier).kind == Barrier::Kind::acquire;
+        if (!is_acquired && !outcome.abandons) return;
+        table_.keys(window.resource).for_each_box(begin, end, [&](const Box& box) {
+            target_->ownership.for_each_early(*resources_[window.resource], box, [&](const Ownership::Early& release) {
+                for (const Ended& other : ended_)
+                    if (other.release == &release && other.is_acquired != is_acquired)
+                        refuse(refusal::mixes_acquire_and_abandon, window.resource);
+                if (ended_.empty() || ended_.back().release != &release)
+                    ended_.push_back({&release, window.resource, is_acquired});
+            });
+        });
+    }
+
+    // The rest of a release goes the way of the part that was used.
+    void complete_releases() {
+        for (const Ended& each : ended_) {
+            const DemandId demand = target_->demand_on_rest(*each.release, each.is_acquired);
+            table_.update(each.resource, each.release->region.box, [&](ForRange& range, RunKey, RunKey) {
+                if (target_->rules.state(range.state).hold == State::Hold::released)
+                    range.state = target_->rules.outcome(range.state, demand, target_->queue).next;
+            });
+        }
+        ended_.clear();
+    }
+
+    void end_step(std::uint32_t position) {
+        complete_releases();
+        if (std::exchange(step_acquires_, false)) after_acquire_ = position + 1;
+    }
+
+    SLUICE_DETAIL_COLD void start_operation(const Window& window) {
+        complete_releases();
+        const Demand& demand = target_->rules.demand(window.demand);
+        if (demand.kind == Demand::Kind::hand_over) heir_ = {window.resource};
+        if (demand.moves_memory())
+            table_.update_all(window.resource, [&](const ForRange& range) {
+                heir_.is_unseen &= target_->rules.state(range.state).phase == State::Phase::untouched;
+            });
+    }
+
+    // A hand-over is two operations. The second leaves its resource to wait for what both have done.
+    SLUICE_DETAIL_COLD void complete_operation(const Window& window, Level& level) {
+        complete_releases();
+        RuleCache& rules = target_->rules;
+        const Demand::Kind kind = rules.demand(window.demand).kind;
+        if (!rules.demand(window.demand).moves_memory()) return;
+
+        raise_to(heir_.level, level);
+        table_.update_all(window.resource, [&](const ForRange& range) {
+            const State& left = rules.state(range.state);
+            heir_.state.write |= left.write;
+            heir_.state.dirty |= left.dirty;
+            // What a recorder has never seen may be anything.
+            if (left.phase != State::Phase::known) heir_.state.write.stages = stage::all_commands;
+        });
+        if (kind == Demand::Kind::hand_over) return;
+        heir_.state.writer = target_->queue;
+        level = heir_.level;
+        const StateId first = heir_.is_unseen ? RuleCache::untouched : rules.intern(heir_.state);
+        table_.update_all(window.resource, [&](ForRange& range) { range = {first, level, level}; });
+        if (heir_.is_unseen)
+            table_.update_all(heir_.giver, [&](ForRange& range) { range.state = rules.intern(given_away_unseen()); });
+    }
+
+    Engine* target_ = nullptr;
+    std::span<Slot* const> resources_;
+    const Gaps* gaps_ = nullptr;
+
     PlanTable<ForRange, ForResource> table_;
     List<Level> levels_;  // By declared step.
     std::uint32_t after_last_call_ = 0;
+
+    List<Ended> ended_;
+    bool step_acquires_ = false;
+    std::uint32_t after_acquire_ = 0;
+    struct Heir {
+        PlanResource giver{};
+        State state = {};
+        Level level = 0;
+        bool is_unseen = true;  // The target is a recorder that has used neither resource.
+    } heir_;
 };
 
 }  // namespace sluice::detail

@@ -1,4 +1,4 @@
-// The inside of a plan: its steps, and their commit to a tracker or a recorder.
+// A plan's commit to a tracker or a recorder.
 #pragma once
 
 #include <vulkan/vulkan_core.h>
@@ -12,17 +12,17 @@
 
 #include "../../plan_options.hpp"
 #include "../base/list.hpp"
-#include "../recorder/recording.hpp"
-#include "dry_run.hpp"
+#include "../stream/flush.hpp"
+#include "gathering.hpp"
 #include "placement.hpp"
+#include "plan_members.hpp"
 #include "plan_splits.hpp"
-#include "windows.hpp"
 
 namespace sluice::detail {
 
-class Planner final : public LocalStream {
+class Planner final : public PlanRecording {
 public:
-    explicit Planner(Context& shared) : LocalStream(shared, Kind::plan) {}
+    using PlanRecording::PlanRecording;
 
     // Call it before a Plan takes this up.
     void bind(Stream& target, PlanOptions options) {
@@ -34,45 +34,28 @@ public:
     std::span<const std::uint32_t> order() const { return chosen().order.view(); }
     std::span<const PlannedSplit> splits() const { return splits_.all.view(); }
 
-    void pin() {
-        start_recording();
-        pins_step_ = true;
-    }
-
-    void end_step() {
-        start_recording();
-        const std::size_t begin = plan_.uses.size();
-        step_open = false;
-        engine.ledger.drain([&](Slot& slot, const Box& box, DemandId demand) {
-            plan_.uses.push_back({&slot, box, demand});
-        });
-        declared_.order.clear();
-        plan_.steps.push_back({begin, plan_.uses.size(), std::exchange(pins_step_, false)});
-        if (observer()) observer()->stepped(*this, {});
-    }
-
     void restart() override {
-        Stream::restart();
-        plan_.uses.clear();
-        plan_.steps.clear();
+        PlanRecording::restart();
         declared_.order.clear();
         splits_.clear(0);
-        pins_step_ = reordered_wins_ = false;
+        reordered_wins_ = false;
     }
 
     std::span<const Batch> commit() {
-        std::unique_lock lock{context.mutex, std::defer_lock};
+        std::unique_lock lock{context.commit_mutex, std::defer_lock};
         if (!target_->is_local()) lock.lock();
-        // Uses after the last end_step() are a step too.
-        if (step_open || pins_step_) end_step();
+        target_->catch_up();
+        close_steps();
 
         splits_.clear(plan_.steps.size());
-        const Result result = prepare_commit();
-        batches_.assign(plan_.steps.size(), refused(result));
-        if (result != Result::ok) return batches_.view();
+        const Failure failure = prepare_commit();
+        batches_.assign(plan_.steps.size(), refused(failure ? fail(failure, "commit a plan") : Result::ok));
+        if (failure) return batches_.view();
 
         end_recording();
-        run(chosen());
+        if (plan_.steps.empty()) return batches_.view();
+        gather();
+        output();
         if (target_->observer()) target_->observer()->planned(*target_, *this, order(), batches_.view(), splits());
         return batches_.view();
     }
@@ -90,15 +73,18 @@ public:
     }
 
 private:
-    struct Arrangement {
-        List<std::uint32_t> order;
-        List<Window> windows;
-    };
+    using Step = DeclaredSteps::Step;
 
     // One of the plan's demands in the target's numbers.
     struct Translation {
         DemandId demand{};
-        bool can_settle = false, on_host = false;
+        bool can_settle = false, on_host = false, is_use = false, releases = false;
+    };
+
+    // What the steps do between them.
+    struct Features {
+        bool uses_host = false, releases = false;
+        bool refuses_itself = false;  // An earlier step may leave a state that refuses a later one.
     };
 
     const Arrangement& chosen() const { return reordered_wins_ ? reordered_ : declared_; }
@@ -108,12 +94,13 @@ private:
         const VkQueueFlags queue = target_->queue_flags();
         if (std::exchange(queue_, queue) != queue)
             translations_.clear();
-        else if (!declared_.order.empty())
+        else if (is_compiled_)
             return true;
 
+        is_compiled_ = false;
         declared_.order.clear();
         reordered_.order.clear();
-        uses_host_ = false;
+        features_ = {};
         for (std::uint32_t at = 0; at < used.all().size(); ++at)
             numbers_[index_of(used.all()[at]->id)] = PlanResource{at};
         for (DeclaredSteps::Use& use : plan_.uses) {
@@ -123,11 +110,16 @@ private:
             use.demand = translation.demand;
             use.resource = numbers_[index_of(use.slot->id)];
             use.is_repeatable = translation.can_settle && use.slot->shape.is_whole(use.box);
-            uses_host_ |= translation.on_host;
+            features_.uses_host |= translation.on_host;
+            features_.releases |= translation.releases;
+            features_.refuses_itself |= !translation.is_use;
         }
-        for (std::uint32_t step = 0; step < plan_.steps.size(); ++step) declared_.order.push_back(step);
+        for (std::uint32_t step = 0; step < plan_.steps.size(); ++step) {
+            declared_.order.push_back(step);
+            features_.refuses_itself |= plan_.steps[step].continues_pass;
+        }
         find_windows(declared_);
-        return true;
+        return is_compiled_ = true;
     }
 
     SLUICE_DETAIL_COLD bool translate(DemandId own) {
@@ -135,62 +127,90 @@ private:
         Demand demand = narrowed(engine.rules.demand(own), queue_);
         demand.other_aspect = {};
         if (own >= translations_.size()) translations_.resize(std::size_t{own} + 1);
-        translations_[own] = {target_->engine.rules.intern(demand), demand.can_settle(), demand.on_host()};
+        translations_[own] = {target_->engine.rules.intern(demand), demand.can_settle(), demand.on_host(),
+                              demand.kind == Demand::Kind::use, demand.kind == Demand::Kind::release};
         return true;
     }
 
-    void find_windows(Arrangement& arrangement) {
-        window_finder_.find(plan_, arrangement.order, used.all(), target_->engine.rules, arrangement.windows);
+    void find_windows(Arrangement& steps) {
+        window_finder_.find(plan_, steps.order, used.all(), target_->engine.rules, steps.windows);
     }
 
-    Result fail_on(const Refusal& refusal, ResourceId id) const {
-        return context.fail(refusal, {"commit a use of", &id});
+    // Null if no step has a pass.
+    const Step* first_pass() const {
+        const Step* first =
+            std::find_if(plan_.steps.begin(), plan_.steps.end(), [](const Step& step) { return step.has_pass; });
+        return first != plan_.steps.end() ? first : nullptr;
     }
 
     // Finds whatever would refuse the commit, and chooses the order.
-    Result prepare_commit() {
-        const Call call{"commit a plan"};
+    Failure prepare_commit() {
         reordered_wins_ = false;
-        if (const Refusal refusal = target_->unfinished()) return context.fail(refusal, call);
-        if (used.removed()) return fail_on(removed_before_commit, used.removed());
+        if (const Refusal refusal = target_->not_ready_for_commit()) return {refusal};
+        if (target_->is_suspended() && first_pass() && !first_pass()->resumes_unseen) return {refusal::suspended};
+        if (const Failure failure = check_recording()) return failure;
         for (const Slot* own : used.all())
-            if (!context.registry.holds(own->id)) return fail_on(removed_before_commit, own->id);
-        if (!compile()) return context.fail(refusal::queue_lacks_stages, call);
+            if (!context.registry.holds(own->id)) return {removed_before_commit, own->id};
+        if (!compile()) return {refusal::queue_lacks_stages};
 
         target_->start_recording();
-        bool may_be_refused = target_->modes.fast_path_off() || (target_->engine.timelines && uses_host_);
+        if (features_.releases) target_->fix_family();
+        bool may_be_refused = features_.refuses_itself || target_->modes.fast_path_off() ||
+                              (target_->engine.timelines && features_.uses_host);
         target_slots_.clear();
         for (const Slot* own : used.all()) {
             Slot* slot = target_->slot_of(own->id);
-            if (!slot) return fail_on(removed_before_commit, own->id);
-            if (!update_cells(*target_, *slot)) return fail_on(reason_for(Result::in_flight), own->id);
+            if (!slot) return {removed_before_commit, own->id};
+            if (!update_cells(*target_, *slot)) return {reason_for(Result::in_flight), own->id};
             may_be_refused |= slot->needs_full_check();
+            if (own->needs_full_check()) slot->require_full_check();
             target_slots_.push_back(slot);
         }
-        if (!may_be_refused && !options_.reorder) return Result::ok;
 
-        try_out(declared_);
-        if (dry_run_.refusal != Result::ok)
-            return fail_on(reason_for(dry_run_.refusal), target_slots_[dry_run_.refused_resource]->id);
-        if (options_.reorder) try_reordering();
-        return Result::ok;
-    }
-
-    void try_out(const Arrangement& arrangement) {
-        dry_run_.run(plan_, arrangement.order, arrangement.windows, target_slots_.view(), target_->engine);
+        declared_.gaps.find(plan_, declared_.order, target_->is_suspended());
+        if (may_be_refused || options_.reorder) {
+            dry_run_.run(plan_, declared_, target_slots_.view(), target_->engine);
+            if (dry_run_.refusal) return {dry_run_.refusal, target_slots_[dry_run_.refused_resource]->id};
+            if (options_.reorder) try_reordering();
+        }
+        return members_.find(plan_, chosen(), *target_);
     }
 
     void try_reordering() {
         const std::uint32_t declared_calls = dry_run_.calls;
         if (dry_run_.order_by_level(reordered_.order)) find_windows(reordered_);
-        try_out(reordered_);
-        reordered_wins_ = dry_run_.refusal == Result::ok && dry_run_.calls < declared_calls;
+        reordered_.gaps.find(plan_, reordered_.order, target_->is_suspended());
+        dry_run_.run(plan_, reordered_, target_slots_.view(), target_->engine);
+        reordered_wins_ = !dry_run_.refusal && dry_run_.calls < declared_calls;
     }
 
-    void run(const Arrangement& arrangement) {
+    void gather() {
+        const Arrangement& steps = chosen();
+        if (target_->is_suspended() && first_pass()) target_->held.end_pass();
+        gathering_.start(*target_, target_slots_.view(), steps.gaps);
+        const Window* first = steps.windows.begin();
+        for (std::uint32_t position = 0; position < steps.order.size(); ++position) {
+            const Window* last = first;
+            while (last != steps.windows.end() && last->position == position) ++last;
+            gathering_.add_step(position, {std::exchange(first, last), last}, members_.due_at(position),
+                                attachments_of(steps.order[position]));
+        }
+        members_.finish(*target_);
+        if (modes.has(Modes::suspended)) pass_on_suspension(*this, *target_);
+    }
+
+    std::span<const Attachment> attachments_of(std::size_t step) const {
+        if (!plan_.steps[step].has_pass) return {};
+        const auto starting_at = [&](std::size_t least) {
+            return std::partition_point(attachments_.begin(), attachments_.end(),
+                                        [&](const Attachment& each) { return each.step < least; });
+        };
+        return {starting_at(step), starting_at(step + 1)};
+    }
+
+    void output() {
         Engine& target = target_->engine;
         const auto positions = static_cast<std::uint32_t>(plan_.steps.size());
-        gather(arrangement.windows);
         // A recorder's command buffer may run many times, so it gets no events.
         if (!target_->is_local() && options_.split_gap) splits_.choose(target, core->events, options_.split_gap);
         placement_.place(target.pieces.all(), positions, target.rules);
@@ -201,69 +221,48 @@ private:
         barriers.clear();
         bounds_.assign(1, {});
         auto piece = target.pieces.all().begin();
-        for (std::size_t batch = 0; batch < positions + splits_.all.size(); ++batch) {
+        for (std::uint32_t batch = 0; batch < positions + splits_.all.size(); ++batch) {
             for (; piece != target.pieces.all().end() && piece->batch == batch; ++piece)
                 target.output(*piece, barriers);
-            if (context.config.serialize) barriers.serialize();
+            if (context.config.serialize && (batch >= positions || chosen().gaps.is_open(batch))) barriers.serialize();
             bounds_.push_back(barriers.end_batch());
         }
         for (std::size_t batch = 0; batch + 1 < bounds_.size(); ++batch)
             (batch < positions ? batches_[batch] : splits_.all[batch - positions].barriers) =
                 barriers.view(bounds_[batch], bounds_[batch + 1]);
-        if (target_->checks_queue_later) note_recorded(*target_, barriers.view());
+        if (target_->is_local()) note_contents();
         target.pieces.clear();
         target.tidy();
     }
 
-    // Takes the target through all steps, and leaves their barriers as pieces.
-    void gather(const List<Window>& windows) {
-        std::uint32_t after_acquire = 0;
-        for (auto first = windows.begin(), last = first; first != windows.end(); first = last) {
-            while (last != windows.end() && last->position == first->position) ++last;
-            if (!gather_step({first, last}, after_acquire) && !target_->engine.ownership.has_due()) continue;
-            target_->engine.complete_acquires(first->position);
-            after_acquire = first->position + 1;
-        }
-    }
-
-    // Returns whether the step takes over ownership.
-    bool gather_step(std::span<const Window> windows, std::uint32_t after_acquire) {
-        Engine& target = target_->engine;
-        bool acquires = false;
-        Joiner joiner;
-        for (const Window& window : windows) {
-            if (window.repeats) continue;
-            Slot& slot = *target_slots_[window.resource];
-            target.advance_box(slot, window.box, window.demand, joiner, [&](Piece piece) {
-                const Barrier& barrier = target.rules.barrier(piece.barrier);
-                // What follows an acquire must chain from it. An acquire may have covered more than its own step used,
-                // and the host can't join it.
-                const bool may_follow_acquire = slot.needs_full_check() || (barrier.dst.stages & stage::host);
-                piece.earliest = may_follow_acquire ? (std::max)(window.earliest, after_acquire) : window.earliest;
-                piece.batch = window.position;
-                acquires |= barrier.changes_owner();
-                target.pieces.add(piece);
-            });
-        }
-        return acquires;
+    // Tells a recorder what its command buffer now holds.
+    void note_contents() {
+        // That step is pinned, so it has its declared position.
+        if (const Step* resuming = first_pass();
+            resuming && resuming->resumes_unseen &&
+            std::all_of(batches_.begin(), batches_.begin() + (resuming - plan_.steps.begin()),
+                        [](const Batch& batch) { return batch.empty(); }))
+            target_->resume_unseen_pass();
+        note_barriers(*target_, barriers);
+        target_->has_pass |= first_pass() != nullptr;
     }
 
     Stream* target_ = nullptr;
     PlanOptions options_;
 
-    DeclaredSteps plan_;
-    bool pins_step_ = false;
     Paged<PlanResource> numbers_;     // By resource index.
     List<Slot*> target_slots_;        // By PlanResource.
     List<Translation> translations_;  // By the plan's own demand.
     VkQueueFlags queue_ = 0;          // What they were narrowed to.
-    bool uses_host_ = false;
+    Features features_;
 
     Arrangement declared_, reordered_;
     bool reordered_wins_ = false;
     WindowFinder window_finder_;
     DryRun dry_run_;
 
+    PlanMembers members_{*this};
+    Gathering gathering_;
     Placement placement_;
     List<BarrierList::Bound> bounds_;
     List<Batch> batches_;

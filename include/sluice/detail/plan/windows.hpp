@@ -24,6 +24,9 @@ struct Window {
     bool leads = false;          // It is the first of its group.
     // It repeats the last use of its resource, a read of all of it, and so needs no visit to each run.
     bool repeats = false;
+    DeclaredSteps::When when = DeclaredSteps::When::during;
+
+    bool is_operation() const { return when != DeclaredSteps::When::during; }
 };
 
 class WindowFinder {
@@ -62,10 +65,13 @@ private:
         reversed_.clear();
         for (auto position = static_cast<std::uint32_t>(order.size()); position-- > 0;) {
             const DeclaredSteps::Step& step = plan.steps[order[position]];
-            for (std::size_t at = step.begin; at < step.end; ++at) {
+            for (std::size_t at = step.end; at-- > step.begin;) {
                 const DeclaredSteps::Use& use = plan.uses[at];
-                if (repeats_[at]) {
-                    reversed_.push_back({use.box, use.resource, use.demand, position, 0, false, true});
+                const Window whole{use.box, use.resource, use.demand, position, 0, false, repeats_[at] != 0, use.when};
+                if (whole.is_operation())
+                    later_.update(use.resource, use.box, [](DemandId& group, RunKey, RunKey) { group = {}; });
+                if (whole.is_operation() || whole.repeats) {
+                    reversed_.push_back(whole);
                     continue;
                 }
                 const auto first = static_cast<std::ptrdiff_t>(reversed_.size());
@@ -94,11 +100,16 @@ private:
             }
             if (const std::uint32_t after_repeat = std::exchange(earlier_[window.resource], 0))
                 earlier_.update_all(window.resource, [&](Earlier& range) { range.after_last = after_repeat; });
+            if (window.is_operation()) {
+                follow_operation(window, rules.demand(window.demand).kind);
+                windows.push_back(window).leads = true;
+                continue;
+            }
             earlier_.update(window.resource, window.box, [&](Earlier& range, RunKey begin, RunKey end) {
                 window.leads = !shares(rules, window.demand, range.last);
                 window.earliest = window.leads ? range.after_last : range.earliest_in_group;
                 // Only in a range's first group can a later use need a barrier where the first needed none.
-                if (window.leads) range.earliest_in_group = range.last ? window.position + 1 : 0;
+                if (window.leads) range.earliest_in_group = range.last ? window.position + 1 : range.after_last;
                 range.after_last = window.position + 1;
                 range.last = window.demand;
                 earlier_.keys(window.resource).for_each_box(begin, end, [&](const Box& box) {
@@ -106,6 +117,25 @@ private:
                 });
             });
         }
+    }
+
+    // What follows an operation is a first group again.
+    void follow_operation(const Window& window, Demand::Kind kind) {
+        if (kind == Demand::Kind::hand_over) {
+            giver_ = window.resource;
+            return;
+        }
+        std::uint32_t after = 0;
+        const auto start_again = [&](Earlier& range) { range = {{}, (std::max)(range.after_last, after), 0}; };
+        if (kind != Demand::Kind::take_over) {
+            after = window.position + (window.when == DeclaredSteps::When::after ? 1U : 0U);
+            return earlier_.update(window.resource, window.box,
+                                   [&](Earlier& range, RunKey, RunKey) { start_again(range); });
+        }
+        // The memory is free as soon as both resources are done with it.
+        for (const PlanResource each : {giver_, window.resource})
+            earlier_.update_all(each, [&](const Earlier& range) { after = (std::max)(after, range.after_last); });
+        for (const PlanResource each : {giver_, window.resource}) earlier_.update_all(each, start_again);
     }
 
     static bool shares(const RuleCache& rules, DemandId demand, DemandId other) {
@@ -119,6 +149,7 @@ private:
     PlanTable<Earlier, std::uint32_t> earlier_;
     List<std::uint8_t> repeats_;  // By use.
     List<Window> reversed_;
+    PlanResource giver_{};  // A hand-over is two operations, and this is the first one's resource.
 };
 
 }  // namespace sluice::detail

@@ -58,11 +58,11 @@ public:
     }
 
     // Whether the pass does all that this barrier before it would.
-    bool covers(const VkImageMemoryBarrier2& barrier, VkQueueFlags queue) const {
-        const Scope src{barrier.srcStageMask, barrier.srcAccessMask};
-        if (barrier.srcQueueFamilyIndex != barrier.dstQueueFamilyIndex ||
-            (barrier.oldLayout != barrier.newLayout && attachment_.initial_layout != VK_IMAGE_LAYOUT_UNDEFINED) ||
-            !entry_scope(queue).contains({barrier.dstStageMask, barrier.dstAccessMask}))
+    bool covers(const Barrier& barrier, VkQueueFlags queue) const {
+        const Scope src = barrier.src;
+        if (barrier.changes_owner() ||
+            (barrier.old_layout != barrier.new_layout && attachment_.initial_layout != VK_IMAGE_LAYOUT_UNDEFINED) ||
+            !entry_scope(queue).contains(barrier.dst))
             return false;
         if (starts_with_transition())
             return !src.stages || any([&](const Dependency& each) { return enters(each) && waits_for(each.src, src); });
@@ -75,7 +75,7 @@ public:
             // A load op that writes comes before every other access.
             Scope work = &in_subpass == &subpasses().front() && attachment_.ops.drops_contents ? attachment_.ops.load
                                                                                                : in_subpass.scope;
-            work.access &= barrier.dstAccessMask;
+            work.access &= barrier.dst.access;
             if (!any([&](const Dependency& each) {
                     return each.from == VK_SUBPASS_EXTERNAL && each.to == in_subpass.subpass &&
                            waits_for(each.src, src) && blocks(each.dst, work);

@@ -1,4 +1,4 @@
-// Takes a tracker or a recorder through a render pass object.
+// Takes a tracker, a recorder or a plan through a render pass object.
 //
 // The attachments join the open step like any other use, so queues, ownership and recorders need nothing special. Of
 // the step's barriers, those that the pass's own dependencies repeat are dropped.
@@ -8,6 +8,7 @@
 
 #include <bit>
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <utility>
 #include <vector>
@@ -19,22 +20,32 @@
 
 namespace sluice::detail {
 
+// A plan shares it, so that the RenderPassEffect needn't outlive the plan.
+struct SharedSummary final : PassSummary, PassDependencies {
+    explicit SharedSummary(PassSummary summary) : PassSummary(std::move(summary)) {}
+
+    bool cover(std::size_t part, const Barrier& barrier, VkQueueFlags queue) const override {
+        return ExternalSync{parts[part], external}.covers(barrier, queue);
+    }
+};
+
 class PassTracker {
 public:
-    explicit PassTracker(PassSummary summary) : summary_(std::move(summary)) {}
+    explicit PassTracker(PassSummary summary) : summary_(std::make_shared<const SharedSummary>(std::move(summary))) {}
+
+    // An attachment that the pass leaves as it is keeps its barrier, which later readers in the plan can share.
+    Result plan(PlanRecording& plan, std::span<const Target> targets, std::uint32_t layers) {
+        if (const Result result = declare_all(plan, targets, layers); result != Result::ok) return result;
+        for (const Attached& each : attached_) {
+            const auto part = static_cast<std::size_t>(each.part - summary_->parts.data());
+            if (external_sync_of(each).changes())
+                plan.leave_pass({each.id, each.use.box, summary_, part}, exit_of(plan, each));
+        }
+        return Result::ok;
+    }
 
     Batch begin(Stream& stream, std::span<const Target> targets, std::uint32_t layers) {
-        if (const Result result = admit_all(stream, targets, layers); result != Result::ok) return refused(result);
-        stream.start_recording();
-        for (const Attached& each : attached_) {
-            declare(stream, each.use);
-            report(stream, each.use, reported(*each.part, external_sync_of(each).entry_layout()));
-            // Otherwise what lies outside the render area is kept.
-            const bool is_whole = each.part->initial_layout == VK_IMAGE_LAYOUT_UNDEFINED;
-            if (stream.observer() && is_whole && each.part->ops.stores_nothing)
-                stream.observer()->unstored(stream, each.id, each.use.box, each.range.aspectMask);
-        }
-
+        if (const Result result = declare_all(stream, targets, layers); result != Result::ok) return refused(result);
         all_.clear();
         resolve(stream, all_);
         if (stream.context.config.serialize) all_.serialize();
@@ -45,7 +56,8 @@ public:
         batch.images = images_;
         if (stream.observer()) stream.observer()->stepped(stream, batch);
 
-        for (const Attached& each : attached_) leave(stream, each);
+        for (const Attached& each : attached_)
+            if (external_sync_of(each).changes() || each.was_dropped) stream.apply_now(exit_of(stream, each));
         begin_rendering(stream, 0);
         return batch;
     }
@@ -59,7 +71,7 @@ private:
         bool was_dropped = false;
     };
 
-    ExternalSync external_sync_of(const Attached& each) const { return {*each.part, summary_.external}; }
+    ExternalSync external_sync_of(const Attached& each) const { return {*each.part, summary_->external}; }
 
     static Usage reported(const PassAttachment& part, VkImageLayout layout) {
         const Scope all = scope_of(part.subpasses);
@@ -67,16 +79,32 @@ private:
         return part.ops.drops_contents || part.initial_layout == VK_IMAGE_LAYOUT_UNDEFINED ? usage.discard() : usage;
     }
 
+    Result declare_all(Stream& stream, std::span<const Target> targets, std::uint32_t layers) {
+        stream.catch_up();
+        if (const Result result = admit_all(stream, targets, layers); result != Result::ok) return result;
+        stream.start_recording();
+        stream.step_open = true;
+        for (const Attached& each : attached_) {
+            declare(stream, each.use);
+            report(stream, each.use, reported(*each.part, external_sync_of(each).entry_layout()));
+            // Otherwise what lies outside the render area is kept.
+            const bool is_whole = each.part->initial_layout == VK_IMAGE_LAYOUT_UNDEFINED;
+            if (stream.observer() && is_whole && each.part->ops.stores_nothing)
+                stream.observer()->unstored(stream, each.id, each.use.box, each.range.aspectMask);
+        }
+        return Result::ok;
+    }
+
     Result admit_all(Stream& stream, std::span<const Target> targets, std::uint32_t layers) {
-        Refusal refusal = stream.is_rendering() ? refusal::in_rendering : summary_.refusal;
-        if (!refusal && targets.size() != summary_.attachments)
+        Refusal refusal = stream.is_rendering() ? stream.open_pass() : summary_->refusal;
+        if (!refusal && targets.size() != summary_->attachments)
             refusal = {Result::invalid_argument, "the targets aren't one for each attachment. Pass the framebuffer's."};
         if (refusal) return stream.context.fail(refusal, {"begin a render pass"});
 
         attached_.clear();
-        for (const PassAttachment& part : summary_.parts) {
+        for (const PassAttachment& part : summary_->parts) {
             const Target& target = targets[part.attachment];
-            for_each_layer_run(summary_.views, layers, [&](std::uint32_t first, std::uint32_t count) {
+            for_each_layer_run(summary_->views, layers, [&](std::uint32_t first, std::uint32_t count) {
                 const VkImageSubresourceRange range{part.aspects, target.mip, 1, target.layer + first, count};
                 attached_.push_back({&part, Ids::raw(target.image), range});
             });
@@ -91,7 +119,9 @@ private:
     // The layouts are the pass's whatever Config prefers, and a load op reads even an image that is only an input.
     static Demand demand_of(const Stream& stream, const Attached& each, Usage usage, Demand::Kind kind) {
         const Request request{usage, each.use.slot->shape.traits, each.range.aspectMask, stream.queue_flags(), kind};
-        return make_demand(request, {});
+        Demand demand = make_demand(request, {});
+        demand.names_no_family = !demand.exclusive && uses_sync1(stream.context.config);
+        return demand;
     }
 
     // A usage that asks only for a graphics queue, and for an image that allows the layout.
@@ -128,6 +158,12 @@ private:
 
     bool drop(const VkImageMemoryBarrier2& barrier, VkQueueFlags queue) {
         const VkImageSubresourceRange& range = barrier.subresourceRange;
+        const Barrier masks{{barrier.srcStageMask, barrier.srcAccessMask},
+                            {barrier.dstStageMask, barrier.dstAccessMask},
+                            barrier.oldLayout,
+                            barrier.newLayout,
+                            barrier.srcQueueFamilyIndex,
+                            barrier.dstQueueFamilyIndex};
         for (Attached& each : attached_) {
             const Shape& shape = each.use.slot->shape;
             const VkImageSubresourceRange own = shape.range_of(each.use.box);
@@ -135,38 +171,24 @@ private:
                                 !(range.aspectMask & ~own.aspectMask) && range.baseMipLevel == own.baseMipLevel &&
                                 range.levelCount == 1 && range.baseArrayLayer >= own.baseArrayLayer &&
                                 range.baseArrayLayer + range.layerCount <= own.baseArrayLayer + own.layerCount;
-            if (inside && external_sync_of(each).covers(barrier, queue)) return each.was_dropped = true;
+            if (inside && external_sync_of(each).covers(masks, queue)) return each.was_dropped = true;
         }
         return false;
     }
 
-    void leave(Stream& stream, const Attached& each) const {
-        const ExternalSync sync = external_sync_of(each);
-        if (!sync.changes() && !each.was_dropped) return;
-        Engine& engine = stream.engine;
-        const ExternalSync::Exit exit = sync.exit(stream.queue_flags());
+    CheckedUse exit_of(Stream& stream, const Attached& each) const {
+        const ExternalSync::Exit exit = external_sync_of(each).exit(stream.queue_flags());
         const PassAttachment& part = *each.part;
-        CheckedUse use = each.use;
-        use.demand = engine.rules.intern(
-            demand_of(stream, each, {exit.work.stages, exit.work.access, part.final_layout}, Demand::Kind::assume));
-        if (admit_outside_step(stream, use, {"leave a render pass with", &each.id}) != Result::ok) return;
-        engine.apply(*use.slot, use.box, use.demand);
-
-        const bool ends_with_transition = !part.subpasses.empty() && part.subpasses.back().layout != part.final_layout;
-        engine.overwrite(*use.slot, use.box, [&](StateId id) {
-            State state = engine.rules.state(id);
-            // What the pass's own subpasses could see says nothing about later work.
-            state.visible = exit.visible;
-            if (ends_with_transition) {
-                state.reads = {};
-                state.readers = 0;
-                state.last_reader = {};
-            }
-            return engine.rules.intern(state);
-        });
+        Demand demand =
+            demand_of(stream, each, {exit.work.stages, exit.work.access, part.final_layout}, Demand::Kind::assume);
+        demand.kind = Demand::Kind::leave_pass;
+        demand.origin = {};
+        demand.pairs = exit.visible;
+        demand.ends_with_transition = !part.subpasses.empty() && part.subpasses.back().layout != part.final_layout;
+        return {each.use.slot, each.use.box, stream.engine.rules.intern(demand)};
     }
 
-    PassSummary summary_;
+    std::shared_ptr<const SharedSummary> summary_;
     std::vector<Attached> attached_;
     // Never folded, since a global barrier doesn't say which attachment it is for.
     BarrierList all_;

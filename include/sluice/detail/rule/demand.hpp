@@ -200,6 +200,8 @@ inline Demand merge(Demand a, const Demand& b) {
     a.unordered = a.unordered && b.unordered;
     a.opaque = a.opaque || b.opaque;
     a.host_writes = a.host_writes || b.host_writes;
+    a.follows_acquire = a.follows_acquire || b.follows_acquire;
+    a.rereads_input = a.rereads_input || b.rereads_input;
     a.chains_earlier_readers = a.chains_earlier_readers || b.chains_earlier_readers;
     return a;
 }

@@ -25,6 +25,7 @@ struct Decision {
     Waits waits = {};
     bool writes = false;  // The range's history starts again.
     bool reads = false;
+    bool abandons = false;  // It gives up the contents of an early release, which is then never acquired.
     Result refusal = Result::ok;
 };
 
@@ -33,6 +34,7 @@ public:
     static Decision decide(const State& state, const Demand& demand, QueueIndex queue, const Families& families) {
         HazardRule rule{state, demand, queue, families};
         rule.run();
+        rule.out_.barrier.needs_global |= state.write_is_aliased && rule.out_.barrier.src.access;
         return rule.out_;
     }
 
@@ -53,13 +55,23 @@ private:
         if (demand_.kind == Kind::hold) return set_hold(Hold::in_flight);
         if (demand_.kind == Kind::attach) return set_hold(Hold::attached);
         if (demand_.kind == Kind::end_hold) return end_hold();
+        if (demand_.kind == Kind::strand) return strand();
         if (state_.hold == Hold::in_flight) return refuse(Result::in_flight);
-        if (state_.hold == Hold::released) return acquire_released();
-        if (demand_.kind == Kind::hand_over) return hand_over();
+        if (state_.is_released()) {
+            if (can_acquire()) return acquire_released();
+            if (!demand_.gives_up_contents()) return refuse(Result::released);
+            out_.abandons = state_.hold == Hold::released;
+            out_.next.hold = Hold::none;
+        }
+        if (demand_.moves_memory()) return hand_over();
         if (state_.hold == Hold::aliased) return refuse(Result::aliased);
-        if (demand_.kind == Kind::assume) return assume();
-        if (demand_.kind == Kind::release) return release();
-        use();
+        switch (demand_.kind) {
+        case Kind::assume: return is_blind() ? use() : assume();
+        case Kind::resume: return resume();
+        case Kind::leave_pass: return leave_pass();
+        case Kind::release: return release();
+        default: return use();
+        }
     }
 
     void use() {
@@ -88,7 +100,7 @@ private:
         const Scope device = demand_.device_scope();
         State& next = out_.next;
         if (state_.unordered) next.visible = {};
-        next.unordered = next.before_is_read = false;
+        next.unordered = next.before_is_read = next.before_is_aliased = false;
         next.before = {};
 
         if (wrote_elsewhere(queue_)) {
@@ -116,11 +128,11 @@ private:
 
     void write() {
         const Scope sources = wait_for_all(queue_);
-        if (state_.layout == VK_IMAGE_LAYOUT_UNDEFINED && demand_.image) {
-            // The other aspect of a write, with no contents and no layout to name. Its first transition waits for it
-            // all.
+        if (is_blind()) {
+            // Its first transition waits for it all.
             start_history();
             out_.next.write |= sources;
+            out_.next.write_is_aliased = state_.write_is_aliased;
             return;
         }
         const bool after_reads = state_.reads[queue_] != 0;
@@ -148,6 +160,7 @@ private:
         State& next = out_.next;
         if (state_.before.stages && (demand_.opaque || !state_.visible.covers(demand_.pairs))) {
             order(state_.before, destination_of_write(state_.before_is_read));
+            out_.barrier.needs_global = state_.before_is_aliased;
             next.visible |= StageAccessSet{demand_.scope};
         }
         next.write |= demand_.write;
@@ -159,12 +172,15 @@ private:
         out_.next.unordered = true;
         out_.next.before = before;
         out_.next.before_is_read = is_read;
+        out_.next.before_is_aliased = state_.write_is_aliased && before.access;
         if (before.stages) out_.next.visible = StageAccessSet{demand_.scope};
     }
 
     // Any draw of a pass may write its attachments, declared or not. Rasterization order keeps attachment accesses in
     // order, so only other reads need barriers: before them, and before a draw that says it writes.
     void draw() {
+        // Each of those reads needed a barrier, in a command buffer that didn't know that it was inside this pass.
+        if (demand_.rereads_input) return refuse(Result::inside_rendering);
         const Scope device = demand_.device_scope();
         const bool reads_otherwise = (device.access & ~access::attachment) || !state_.write.contains(demand_.write);
         if (reads_otherwise) order(state_.write, device);
@@ -207,31 +223,31 @@ private:
         if (demand_.on_host()) arrive_on_host();
     }
 
-    // The host waits for the submission, so it needs no order, only the move of device writes to its domain.
+    // The host waits for the submission, so it needs no order, only the move of device writes to its domain. It waits
+    // for no other queue, so this one must.
     void reach_host() {
-        const bool waits_for_others = demand_.host_writes && without(state_.readers, queue_);
-        if (waits_for_others) out_.waits.readers = without(state_.readers, queue_);
+        if (demand_.host_writes) out_.waits.readers = without(state_.readers, queue_);
         if (state_.dirty) {
             order(wrote_elsewhere(queue_) ? Scope{stage::all_commands, 0} : state_.write, demand_.host_scope());
             if (wrote_elsewhere(queue_)) out_.waits.writer = true;
+        } else if (state_.host_mover != nobody && state_.host_mover != queue_) {
+            out_.waits.readers |= mask_of(state_.host_mover);
+            note_reader(0);
         }
         const bool pending = state_.dirty || (demand_.host_writes && (state_.readers || state_.write.stages));
         if (pending && !demand_.writes()) arrive_on_host();
     }
 
+    // The host acts after the submission, so the history stays for the rest of it.
     void arrive_on_host() {
-        if (demand_.only_host_writes()) {
-            // The next submission makes host writes visible, and all earlier work has finished by then.
-            out_.next = carried_over(out_.next);
-            out_.writes = true;
-        }
+        out_.next.host_will_write |= demand_.host_writes;
         out_.next.dirty = false;
         out_.next.host_mover = queue_;
         note_reader(0);
     }
 
     bool owned_elsewhere() const {
-        return is_outside(state_.owner) ||
+        return is_outside(state_.owner) || state_.is_released() ||
                (demand_.exclusive && state_.owner != nobody && families_[state_.owner] != families_[queue_]);
     }
 
@@ -258,28 +274,35 @@ private:
     void release() {
         const bool leaves_device = is_outside(demand_.target);
         if (owned_elsewhere()) {
-            if (families_[state_.owner] != families_[demand_.target]) refuse(Result::wrong_queue);
+            // A recorder that goes on after this release counts on its layout, and on its being on this queue.
+            out_.waits.writer = demand_.chains_earlier_readers && wrote_elsewhere(queue_);
+            const bool misleads = demand_.chains_earlier_readers && changes_layout();
+            if (families_[state_.owner] != demand_.target_family || misleads) refuse(Result::wrong_queue);
             return;
         }
-        const bool needless = !demand_.exclusive || families_[queue_] == families_[demand_.target] ||
-                              state_.owner == nobody || !has_contents();
+        const bool needless = !demand_.exclusive || families_[queue_] == demand_.target_family ||
+                              (state_.owner == nobody && !state_.inherits_owner) || !has_contents();
         if (needless && !leaves_device) return;
 
         out_.barrier.src_family = own_family();
-        out_.barrier.dst_family = families_[demand_.target];
+        out_.barrier.dst_family = demand_.target_family;
         if (!leaves_device) out_.barrier.kind = Barrier::Kind::release;
         order(sources_of_transition(queue_), {});
         start_history();
         out_.next.write = {stage::all_commands, 0};
         out_.next.layout = out_.barrier.new_layout;
         out_.next.owner = demand_.target;
+        out_.next.inherits_owner = false;
         if (!leaves_device) out_.next.hold = Hold::released;
     }
 
+    // A recorder never acquires what it has released itself.
+    bool can_acquire() const {
+        return state_.hold == Hold::released && state_.phase == State::Phase::known && demand_.kind == Kind::use &&
+               !demand_.on_host() && !changes_layout() && families_[state_.owner] == families_[queue_];
+    }
+
     void acquire_released() {
-        if (demand_.kind != Kind::use || demand_.on_host() || changes_layout() ||
-            families_[state_.owner] != families_[queue_])
-            return refuse(Result::released);
         out_.barrier.kind = Barrier::Kind::acquire;
         out_.waits.stages = stage::all_commands;
         out_.waits.writer = wrote_elsewhere(queue_);
@@ -288,21 +311,57 @@ private:
         out_.next.hold = Hold::none;
     }
 
-    // Leaves the stages that the memory's next resource must chain from. A barrier on that resource wouldn't reach this
-    // one's writes, so they are made available here.
+    void strand() {
+        if (state_.hold == Hold::released) out_.next.hold = Hold::stranded;
+    }
+
+    // Leaves what the memory's next resource must wait for. A barrier on that resource wouldn't reach this one's
+    // writes, so a global one makes them available: here, or with `defers_flush` beside that barrier.
+    //
+    // As a recorder's entry it has stages: those that the command buffer waits for in place of what it never saw.
     void hand_over() {
-        const Scope sources = sources_of_transition(queue_);
-        if (sources.access) {
+        // Those who took the memory from it have waited for its accesses.
+        const bool is_done = demand_.kind == Kind::take_over && state_.hold == Hold::aliased;
+        Scope left = is_done ? Scope{} : sources_of_transition(queue_);
+        const Stages relay = demand_.scope.stages;
+        if ((left.access && !demand_.defers_flush) || (relay && (left.stages & ~stages_up_to(relay)))) {
             out_.barrier = {};
             out_.barrier.kind = Barrier::Kind::global;
-            order(sources, {sources.stages, 0});
+            order(left, {relay ? relay : left.stages, 0});
+            left = out_.barrier.dst;
         }
-        out_.next = {};
-        out_.next.write = {sources.stages, 0};
-        out_.next.writer = sources.stages ? queue_ : first_queue;
-        out_.next.dirty = state_.dirty;
-        out_.next.hold = Hold::aliased;
+        State& next = out_.next = {};
+        next.phase = state_.phase;
+        next.entry = state_.entry;
+        next.write = left;
+        next.write_is_aliased = left.access != 0;
+        next.writer = left.stages ? queue_ : first_queue;
+        next.dirty = state_.dirty || state_.host_mover != nobody || state_.phase != State::Phase::known;
+        next.hold = Hold::aliased;
         out_.writes = true;
+    }
+
+    // The pass goes on, so nothing is ordered. If sluice didn't see it begin, this is all that it knows of it.
+    void resume() {
+        // A recorder's barriers after the pass wouldn't cover what only an earlier part declared.
+        if (state_.hold == Hold::attached && !demand_.write.contains(state_.write))
+            return refuse(Result::inside_rendering);
+        if (state_.hold == Hold::attached) return;
+        assume();
+        if (changes_layout() || state_.readers || wrote_elsewhere(queue_)) return;
+        out_.next.write |= state_.write;
+        out_.next.step_reads = (out_.next.step_reads | state_.step_reads) & ~out_.next.write.stages;
+    }
+
+    void leave_pass() {
+        assume();
+        // What the pass's own subpasses could see says nothing about later work.
+        out_.next.visible = demand_.pairs;
+        if (!demand_.ends_with_transition) return;
+        out_.next.reads = {};
+        out_.next.readers = 0;
+        out_.next.last_reader = {};
+        out_.reads = false;
     }
 
     void assume() {
@@ -322,7 +381,7 @@ private:
             next.reads[queue_] |= own_reads;
             next.readers |= state_.readers;
         }
-        next.unordered = false;
+        next.unordered = next.before_is_aliased = false;
         next.before = {};
         if (demand_.writes()) next.visible = {};
     }
@@ -357,6 +416,7 @@ private:
         State next;
         next.layout = state.layout;
         next.owner = state.owner;
+        next.inherits_owner = state.inherits_owner;
         next.hold = state.hold;
         next.phase = state.phase;
         next.entry = state.entry;
@@ -387,10 +447,16 @@ private:
         out_.barrier.dst |= dst;
     }
 
-    void own() { out_.next.owner = demand_.exclusive ? queue_ : nobody; }
+    void own() {
+        out_.next.owner = demand_.exclusive ? queue_ : nobody;
+        out_.next.inherits_owner = false;
+    }
+
     void set_hold(Hold hold) { out_.next.hold = state_.hold == Hold::none ? hold : state_.hold; }
     void refuse(Result why) { out_.refusal = why; }
     bool changes_layout() const { return out_.barrier.old_layout != out_.barrier.new_layout; }
+    // The other aspect of a write, with no contents and no layout to name.
+    bool is_blind() const { return !has_contents() && demand_.layout == layout::any; }
     bool has_contents() const { return !demand_.image || state_.layout != VK_IMAGE_LAYOUT_UNDEFINED; }
     bool wrote_elsewhere(QueueIndex queue) const { return state_.write.stages && state_.writer != queue; }
 
@@ -401,6 +467,18 @@ private:
     Decision out_;
 };
 
+// What is left of a state once the submission before a host write has ended. The next makes the write visible, and all
+// earlier work has finished by then.
+inline State after_host_write(const State& state) {
+    State next;
+    next.layout = state.layout;
+    next.owner = state.owner;
+    next.hold = state.hold;
+    next.host_mover = next.last_reader = state.host_mover;
+    next.readers = mask_of(state.host_mover);
+    return next;
+}
+
 // What is left of a state once the host has waited for its write, or for the readers on some queues.
 inline State retire(State state, bool write, QueueMask readers) {
     if (write) {
@@ -408,7 +486,7 @@ inline State retire(State state, bool write, QueueMask readers) {
         state.step_reads = 0;
         state.visible = {};
         state.writer = {};
-        state.unordered = state.before_is_read = false;
+        state.unordered = state.before_is_read = state.before_is_aliased = state.write_is_aliased = false;
     }
     for (QueueIndex queue{}; queue < limits::queues; ++queue) {
         if (!(readers & mask_of(queue))) continue;

@@ -20,6 +20,14 @@ inline constexpr Refusal unknown_queue{Result::invalid_id,
 inline constexpr Refusal open_step{Result::wrong_order, "the step has uses that weren't flushed. Call flush() first."};
 inline constexpr Refusal in_rendering{Result::inside_rendering,
                                       "rendering has begun and not ended. Call end_rendering() first."};
+inline constexpr Refusal suspended{
+    Result::inside_rendering, "a pass is suspended, and nothing may stand between its parts. Resume and end it first."};
+inline constexpr Refusal barrier_in_suspension{
+    Result::inside_rendering,
+    "it needs a barrier, and none may stand between the parts of a suspended pass. Declare it before the first part. "
+    "Recorders do that by themselves if sluice::commit() gets all parts at once."};
+inline constexpr Refusal mixes_acquire_and_abandon{
+    Result::released, "one step can't acquire part of a release and give up another part. Flush between them."};
 inline constexpr Refusal no_queue{Result::wrong_order, "the tracker knows no queue. Call add_queue() first."};
 inline constexpr Refusal queue_lacks_stages{
     Result::wrong_queue, "the queue can't run those stages. Use a queue that can; Tracker::begin() chooses it."};
@@ -30,8 +38,8 @@ constexpr Refusal reason_for(Result refusal) {
     switch (refusal) {
     case Result::released:
         return {refusal,
-                "it was released. Its next use must be by the device, on the family and in the layout that release() "
-                "named."};
+                "it was released. Use it on the device, on the family and in the layout that release() named, or give "
+                "up its contents with discard() or assume(). Once part of a release is given up, so must the rest be."};
     case Result::aliased:
         return {refusal, "its memory was handed to another resource. Hand it back with alias() first."};
     case Result::in_flight: return {refusal, "a split barrier has it. Call wait_event() first."};
@@ -41,7 +49,9 @@ constexpr Refusal reason_for(Result refusal) {
         return {
             refusal,
             "it needs a barrier, and a pass allows none but that of local read. Declare it before begin_rendering()."};
-    default: return {refusal, "a range that a step releases can have no other use in it. Flush between them."};
+    default:
+        return {refusal,
+                "a range has one layout in a step, and no other use in a step that releases it. Flush between them."};
     }
 }
 

@@ -28,6 +28,7 @@ struct Outcome {
     bool settles = false;   // The same demand again would change nothing.
     bool is_plain = false;  // It has a barrier, of the plain kind.
     bool keeps_owner = false;
+    bool abandons = false;
     Result refusal = Result::ok;
 };
 
@@ -59,7 +60,9 @@ public:
     // Whether the demand was made from this usage alone.
     SLUICE_DETAIL_HOT bool is_made_from(DemandId id, const Usage& usage) const { return origins_[id].are(usage); }
 
-    void set_family(QueueIndex queue, std::uint32_t family) { families_[queue] = family; }
+    void set_family(QueueIndex queue, std::uint32_t family) {
+        if (std::exchange(families_[queue], family) != family) outcomes_.clear();
+    }
 
     SLUICE_DETAIL_HOT const Outcome& outcome(StateId from, DemandId demand, QueueIndex queue) {
         const WordKey key = pair(from, std::uint32_t{demand} << 4 | queue);
@@ -83,6 +86,12 @@ public:
         const WordKey key = pair(from, write ? readers + 256U : readers);
         const StateId* known = retirements_.find(key);
         return known ? *known : retirements_.insert(key, intern(retire(state(from), write, readers)));
+    }
+
+    StateId after_host_write(StateId from) {
+        const WordKey key = pair(from, 512);  // Past the keys of `retired`.
+        const StateId* known = retirements_.find(key);
+        return known ? *known : retirements_.insert(key, intern(detail::after_host_write(state(from))));
     }
 
     // Changes whenever states and barriers are numbered anew.
@@ -135,7 +144,7 @@ private:
         // Only a recorder can be ignorant of the layout, and then no image barrier can name it.
         Barrier& barrier = decision.barrier;
         if (barrier.new_layout == layout::any ||
-            (folds_ && barrier.kind == Barrier::Kind::plain && !barrier.changes_resource()))
+            ((folds_ || barrier.needs_global) && barrier.kind == Barrier::Kind::plain && !barrier.changes_resource()))
             barrier.kind = Barrier::Kind::global;
 
         crowded_ = outcomes_.size() >= outcome_limit_;
@@ -143,15 +152,16 @@ private:
         return outcomes_.insert(
             key,
             {intern(decision.next), decision.needs_barrier ? intern(decision.barrier) : BarrierId{}, decision.waits,
-             decision.writes, decision.reads, settles, decision.needs_barrier && barrier.kind == Barrier::Kind::plain,
-             barrier.kind != Barrier::Kind::acquire && !barrier.changes_owner(), decision.refusal});
+             decision.writes, decision.reads, settles,
+             decision.needs_barrier && barrier.kind == Barrier::Kind::plain && !barrier.needs_global,
+             barrier.kind != Barrier::Kind::acquire && !barrier.changes_owner(), decision.abandons, decision.refusal});
     }
 
     Decision decide(const State& from, const Demand& asked, QueueIndex queue) {
         if (!awaits_entry(from, asked)) return HazardRule::decide(from, asked, queue, families_);
         Demand entry = demand(from.entry);
         Decision decision = decide_with_entry(from, entry, asked, families_);
-        decision.next.entry = intern(entry);
+        if (decision.next.phase != State::Phase::untouched) decision.next.entry = intern(entry);
         return decision;
     }
 

@@ -44,7 +44,14 @@ using Families = std::array<std::uint32_t, nobody + 1>;
 
 struct State {
     // What a range is held back for. The rule refuses uses of some of these.
-    enum class Hold : std::uint8_t { none, aliased, released, in_flight, attached };
+    enum class Hold : std::uint8_t {
+        none,
+        aliased,
+        released,
+        stranded,  // Released with ranges whose contents were given up since, so that no acquire can match.
+        in_flight,
+        attached,
+    };
     // How much of its entry a recorder has seen. `closed` ranges end in their own state, whatever came before.
     enum class Phase : std::uint8_t { known, untouched, open, closed };
 
@@ -67,7 +74,14 @@ struct State {
     bool dirty = false;  // The device has written, and the host can't see that yet.
     bool unordered = false;
     bool before_is_read = false;
-    std::array<std::uint8_t, 6> unused{};
+    bool before_is_aliased = false;
+    bool host_will_write = false;   // After the submission of `host_mover`, whose end therefore ends this history.
+    bool write_is_aliased = false;  // It went through another resource, so only a global barrier makes it available.
+    bool inherits_owner = false;    // In a recorder: only the host has used it, so its owner is the target's.
+    std::array<std::uint8_t, 2> unused{};
+
+    bool is_released() const { return hold == Hold::released || hold == Hold::stranded; }
+    bool may_refuse() const { return is_released() || hold == Hold::aliased || is_outside(owner); }
 };
 
 // A usage as plain words. By default, they are those of no usage.
@@ -82,7 +96,19 @@ struct UsageWords {
 
 // The merged uses of one range in one step, or one of the operations that change a state.
 struct Demand {
-    enum class Kind : std::uint8_t { use, release, assume, hand_over, hold, end_hold, attach };
+    enum class Kind : std::uint8_t {
+        use,
+        release,
+        assume,
+        hand_over,   // Its memory goes to another resource.
+        take_over,   // It gets another resource's memory.
+        resume,      // It is an attachment of a pass that was suspended.
+        leave_pass,  // Like `assume`, for a render pass object. `pairs` are those that its dependencies serve.
+        hold,
+        attach,
+        end_hold,
+        strand,
+    };
 
     UsageWords origin;     // The one usage that it was made from, if any.
     Scope scope;           // The destination of its barrier, the host included.
@@ -93,6 +119,8 @@ struct Demand {
     VkImageLayout layout = VK_IMAGE_LAYOUT_UNDEFINED;
     DemandId other_aspect{};  // What it does to the other one of depth and stencil.
     DemandId ahead{};         // In a plan: later uses that may join its barrier.
+
+    std::uint32_t target_family = 0;
 
     Kind kind = Kind::use;
     QueueIndex target = nobody;  // Of a release.
@@ -105,8 +133,12 @@ struct Demand {
     bool host_writes = false;
     // What follows waits only for this demand's own stages, so earlier accesses must be chained to those.
     bool chains_earlier_readers = false;
-    bool given = false;            // Sets an interned demand that asks for nothing apart from DemandId 0.
-    bool names_no_family = false;  // Concurrent, on a device without synchronization2.
+    bool given = false;                 // Sets an interned demand that asks for nothing apart from DemandId 0.
+    bool names_no_family = false;       // Concurrent, on a device without synchronization2.
+    bool defers_flush = false;          // A hand-over that leaves it to later barriers to make the writes available.
+    bool ends_with_transition = false;  // Of the pass that is left.
+    bool follows_acquire = false;       // A host use that can't join an entry, since that may have to acquire.
+    bool rereads_input = false;         // An entry that stands for reads of an input attachment in several steps.
 
     Stages device_stages() const { return scope.stages & ~stage::host; }
     Scope device_scope() const {
@@ -118,11 +150,14 @@ struct Demand {
     bool only_reads() const { return kind == Kind::use && !writes() && !host_writes; }
     // Meeting it a second time changes nothing.
     bool can_settle() const {
-        return only_reads() && !opaque && !on_host() && !chains_earlier_readers && !ahead && !discard;
+        return only_reads() && !opaque && !on_host() && !chains_earlier_readers && !ahead && !discard && !reads_input();
     }
-    bool only_host_writes() const { return host_writes && !device_stages(); }
+    bool reads_input() const { return (scope.access & access::input) != 0; }
     bool reads_memory() const { return (device_scope().access & reading_access) != 0; }
     bool discards() const { return discard && !unnamed && layout != layout::any; }
+
+    bool moves_memory() const { return kind == Kind::hand_over || kind == Kind::take_over; }
+    bool gives_up_contents() const { return kind == Kind::use ? discards() : kind == Kind::assume || moves_memory(); }
 
     // Whether a later step with `other` can share this demand's barrier, needing no order against this step.
     bool shares_barrier_with(const Demand& other) const {
@@ -145,7 +180,8 @@ struct Barrier {
     std::uint32_t src_family = VK_QUEUE_FAMILY_IGNORED, dst_family = VK_QUEUE_FAMILY_IGNORED;
     Kind kind = Kind::plain;
     QueueIndex queue{};
-    std::array<std::uint8_t, 6> unused{};
+    bool needs_global = false;  // A VkMemoryBarrier2 with the same masks goes with it.
+    std::array<std::uint8_t, 5> unused{};
 
     bool changes_owner() const { return src_family != dst_family; }
     bool changes_resource() const { return old_layout != new_layout || changes_owner(); }

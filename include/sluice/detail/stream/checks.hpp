@@ -25,7 +25,14 @@ inline Result validate(Stream& stream, const Call& call, Demand::Kind kind, Chec
     }
     const Refusal refusal = stream.demands.demand_of(usage, resource.shape.traits, selection.aspects, kind,
                                                      context.config, stream.engine.rules, use.demand);
-    return refusal ? context.fail(refusal, call) : Result::ok;
+    if (refusal) return context.fail(refusal, call);
+    if (stream.is_local() && stream.engine.rules.demand(use.demand).on_host() &&
+        context.queues.may_change_owner(!resource.shape.traits.has(Traits::concurrent))) {
+        Demand demand = stream.engine.rules.demand(use.demand);
+        demand.follows_acquire = true;
+        use.demand = stream.engine.rules.intern(demand);
+    }
+    return Result::ok;
 }
 
 // Validates, and finds the slot.
@@ -52,24 +59,49 @@ inline CheckedUse other_aspect_of(const Stream& stream, const CheckedUse& use) {
     return other;
 }
 
-// What the rule would say at the flush.
-inline Result preview_refusal(Stream& stream, const CheckedUse& use) {
+// Whether the step acquires a release that the box is part of, or else abandons one.
+inline bool step_ends_release(Stream& stream, const CheckedUse& use, bool by_acquire) {
     Engine& engine = stream.engine;
-    Result refusal = Result::ok;
+    bool found = false;
+    engine.ownership.for_each_early(*use.slot, use.box, [&](const Ownership::Early& release) {
+        found |= !engine.ledger.all_in_step(*use.slot, release.region.box, [&](DemandId pending, const Cell& cell) {
+            return !pending || engine.preview(*use.slot, cell, pending).abandons == by_acquire;
+        });
+    });
+    return found;
+}
+
+// What the rule would say at the flush.
+inline Refusal preview_refusal(Stream& stream, const CheckedUse& use, Allowed allowed) {
+    Engine& engine = stream.engine;
+    Refusal found;
+    bool acquires = false, abandons = false;
     engine.ledger.all_in_step(*use.slot, use.box, [&](DemandId pending, const Cell& cell) {
         const DemandId merged = engine.rules.merged(pending, use.demand);
-        if (!merged) {
-            refusal = Result::conflict;
-            return false;
-        }
+        if (!merged) return !(found = reason_for(Result::conflict));
         const Outcome outcome = engine.preview(*use.slot, cell, merged);
-        refusal = outcome.refusal;
-        if (refusal == Result::ok && stream.is_rendering() && outcome.barrier &&
-            !stream.held.is_local_read(cell.state, outcome.barrier))
-            refusal = Result::inside_rendering;
-        return refusal == Result::ok;
+        if (outcome.refusal != Result::ok)
+            found = reason_for(outcome.refusal);
+        else if (outcome.barrier && allowed == Allowed::none)
+            found = refusal::barrier_in_suspension;
+        else if (outcome.barrier && allowed == Allowed::local_read &&
+                 !stream.held.is_local_read(cell.state, outcome.barrier))
+            found = reason_for(Result::inside_rendering);
+        acquires |= engine.rules.barrier(outcome.barrier).kind == Barrier::Kind::acquire;
+        abandons |= outcome.abandons;
+        return !found;
     });
-    return refusal;
+    if (!found && (acquires || abandons) && step_ends_release(stream, use, abandons))
+        return refusal::mixes_acquire_and_abandon;
+    return found;
+}
+
+// The checks against the range's state and the rest of the step, without a message.
+inline Refusal find_refusal(Stream& stream, const CheckedUse& use, Allowed allowed) {
+    if (!update_cells(stream, *use.slot)) return reason_for(Result::in_flight);
+    if (const Refusal refusal = preview_refusal(stream, use, allowed)) return refusal;
+    const CheckedUse other = other_aspect_of(stream, use);
+    return other.demand ? preview_refusal(stream, other, allowed) : Refusal{};
 }
 
 SLUICE_DETAIL_COLD inline Result fail_conflict(const Stream& stream, DemandId obstacle, DemandId demand,
@@ -82,7 +114,7 @@ SLUICE_DETAIL_COLD inline Result fail_conflict(const Stream& stream, DemandId ob
         "the step already uses it in " + layout_text(earlier.layout));
 }
 
-// The checks against the range's state and the rest of the step.
+// The same with a message, and skipping what can't fail.
 inline Result admit(Stream& stream, const CheckedUse& use, const Call& call) {
     if (!use.slot) return Result::ok;
     Engine& engine = stream.engine;
@@ -93,16 +125,14 @@ inline Result admit(Stream& stream, const CheckedUse& use, const Call& call) {
 
     if (engine.timelines && engine.rules.demand(use.demand).on_host()) slot.require_full_check();
     if (!slot.needs_full_check() && !stream.modes.fast_path_off()) return Result::ok;
-    Result refusal = preview_refusal(stream, use);
-    if (const CheckedUse other = other_aspect_of(stream, use); refusal == Result::ok && other.demand)
-        refusal = preview_refusal(stream, other);
-    return refusal == Result::ok ? refusal : stream.context.fail(reason_for(refusal), call);
+    const Refusal refusal = find_refusal(stream, use, stream.allowed_barriers());
+    return refusal ? stream.context.fail(refusal, call) : Result::ok;
 }
 
 // For operations that take effect at once. Other resources may be in the open step.
 inline Result admit_outside_step(Stream& stream, const CheckedUse& use, const Call& call) {
     const Context& context = stream.context;
-    if (stream.is_rendering()) return context.fail(refusal::in_rendering, call);
+    if (const Refusal refusal = stream.open_pass()) return context.fail(refusal, call);
     if (!update_cells(stream, *use.slot)) return context.fail(reason_for(Result::in_flight), call);
     return stream.engine.ledger.in_step(*use.slot) ? context.fail(refusal::open_step, call) : admit(stream, use, call);
 }

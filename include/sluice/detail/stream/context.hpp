@@ -14,7 +14,9 @@
 #include "errors.hpp"
 #include "names.hpp"
 #include "observer.hpp"
+#include "queue_directory.hpp"
 #include "registry.hpp"
+#include "set_table.hpp"
 
 namespace sluice::detail {
 
@@ -32,10 +34,11 @@ struct Context {
 
     Config config;
     Observer* observer = nullptr;
-    std::mutex mutex;  // Held while adding, removing and committing.
+    std::mutex commit_mutex;     // Held while committing to the tracker, and while adding a queue.
+    std::mutex resources_mutex;  // Held while the registry changes, and for any look at the sets.
     Registry registry;
-
-    Queue queue_at(QueueIndex index) const { return Ids::make<Queue>(registry.tag() + index); }
+    SetTable sets{registry.tag()};
+    QueueDirectory queues{registry.tag()};
 
     // Sends the call's one message.
     SLUICE_DETAIL_COLD Result fail(const Refusal& refusal, const Call& call, std::string_view particulars = {}) const {

@@ -16,6 +16,12 @@ inline void declare(Stream& stream, const CheckedUse& use) {
         stream.engine.ledger.declare(*other.slot, other.box, other.demand);
 }
 
+// Applies an admitted demand that takes effect at once.
+inline void apply_now(Stream& stream, const CheckedUse& use) {
+    stream.apply_now(use);
+    if (const CheckedUse other = other_aspect_of(stream, use); other.demand) stream.apply_now(other);
+}
+
 // Tells the observer.
 inline void report(const Stream& stream, const CheckedUse& use, const Usage& usage) {
     if (!stream.observer() || !use.slot) return;
@@ -41,9 +47,7 @@ inline Result assume(Stream& stream, ResourceId id, const Usage& usage, const Pa
     if (const Result result = prepare(stream, call, Demand::Kind::assume, use); result != Result::ok) return result;
     if (!use.slot) return Result::ok;
     if (const Result result = admit_outside_step(stream, use, call); result != Result::ok) return result;
-    stream.engine.apply(*use.slot, use.box, use.demand);
-    if (const CheckedUse other = other_aspect_of(stream, use); other.demand)
-        stream.engine.apply(*other.slot, other.box, other.demand);
+    apply_now(stream, use);
     report(stream, use, usage);
     return Result::ok;
 }

@@ -9,16 +9,18 @@
 
 namespace sluice::detail {
 
-SLUICE_DETAIL_APART inline void note_recorded(Stream& stream, const Batch& batch) {
-    for_each_barrier(batch,
-                     [&](Scope src, Scope dst, bool /*changes_owner*/) { (stream.recorded_scope |= src) |= dst; });
+// Keeps what a recorder's commit must know of the barriers in its command buffer.
+SLUICE_DETAIL_HOT void note_barriers(Stream& stream, const BarrierList& barriers) {
+    if (!stream.is_local() || barriers.empty()) return;
+    stream.has_barriers |= !stream.modes.has(Modes::in_pass);
+    if (stream.checks_queue_later) stream.recorded_scope |= scope_of(barriers.view());
 }
 
 // Ends the step, and adds its barriers to `out`.
 SLUICE_DETAIL_LOOP inline void resolve(Stream& stream, BarrierList& out) {
     stream.step_open = false;
     stream.engine.resolve(out);
-    if (stream.checks_queue_later) note_recorded(stream, out.view());
+    note_barriers(stream, out);
     // The observer must hear every use.
     if (stream.modes.has(Modes::observed)) stream.distrust_settled();
 }
@@ -27,16 +29,37 @@ SLUICE_DETAIL_APART inline Batch flush_in_full(Stream& stream, BarrierList& out)
     stream.start_recording();
     out.clear();
     resolve(stream, out);
-    if (stream.context.config.serialize && !stream.is_rendering()) out.serialize();
+    if (stream.context.config.serialize && !stream.is_rendering()) {
+        out.serialize();
+        note_barriers(stream, out);
+    }
     Batch batch = out.view();
     if (!batch.empty()) batch.flags = stream.held.barrier_flags();
     if (Observer* observer = stream.observer()) observer->stepped(stream, batch);
     return batch;
 }
 
+inline Batch begin_rendering(Stream& stream, std::uint32_t view_mask) {
+    stream.start_recording();
+    if (stream.modes.has(Modes::in_pass))
+        return refused(stream.context.fail(refusal::in_rendering, {"begin rendering"}));
+    Batch batch;
+    stream.held.begin_pass(view_mask, [&] { batch = flush_in_full(stream, stream.barriers); });
+    stream.has_pass = true;
+    return batch;
+}
+
+// A plain flush before a part of a pass stands for all of that part.
+SLUICE_DETAIL_APART inline Batch flush_slowly(Stream& stream) {
+    if (!stream.held.declares_part_of_pass()) return flush_in_full(stream, stream.barriers);
+    const Batch batch = begin_rendering(stream, 0);
+    stream.held.end_pass();
+    return batch;
+}
+
 SLUICE_DETAIL_HOT Batch flush(Stream& stream) {
     if (stream.modes.fast_path_off() || stream.context.config.serialize) [[unlikely]]
-        return flush_in_full(stream, stream.barriers);
+        return flush_slowly(stream);
     if (!stream.engine.ledger.has_declared()) {
         stream.step_open = false;
         stream.engine.ledger.end_step();
@@ -57,21 +80,13 @@ inline Result record(Stream& stream, VkCommandBuffer cmd, const Batch& batch) {
     return result;
 }
 
-inline Batch begin_rendering(Stream& stream, std::uint32_t view_mask) {
-    if (stream.is_rendering()) return refused(stream.context.fail(refusal::in_rendering, {"begin rendering"}));
-    stream.start_recording();
-    Batch batch;
-    stream.held.begin_pass(view_mask, [&] { batch = flush(stream); });
-    return batch;
-}
-
 inline Batch begin_rendering_in(Stream& stream, VkCommandBuffer cmd, std::uint32_t view_mask) {
     return stream.commands.record_result_of(cmd, "begin rendering", [&] { return begin_rendering(stream, view_mask); });
 }
 
 inline Result end_rendering(Stream& stream) {
     const Call call{"end rendering"};
-    if (!stream.is_rendering())
+    if (!stream.modes.has(Modes::in_pass))
         return stream.context.fail({Result::wrong_order, "rendering hasn't begun. Call begin_rendering() first."},
                                    call);
     if (stream.step_open) return stream.context.fail(refusal::open_step, call);

@@ -38,10 +38,10 @@ public:
     // The step just before has an event to carry its barriers.
     virtual void split_set() = 0;
     // Recorders that share an entry are each reported with it; `first` marks the one that it is recorded before.
-    virtual void committed(const Stream& recorder, const Batch& entry, bool first) = 0;
+    virtual void committed(const Stream& target, const Stream& recorder, const Batch& entry, bool first) = 0;
     virtual void planned(const Stream& target, const Stream& plan, std::span<const std::uint32_t> order,
                          std::span<const Batch> batches, std::span<const PlannedSplit> splits) = 0;
-    virtual void aliased(ResourceId from, ResourceId to, const Batch& batch) = 0;
+    virtual void aliased(const Stream& stream, ResourceId from, ResourceId to, const Batch& batch) = 0;
     virtual void submitted(const Submission& submission) = 0;
     virtual void host_waited(ResourceId id, const Box& box, Usage usage) = 0;
 

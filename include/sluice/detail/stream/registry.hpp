@@ -31,9 +31,11 @@ public:
     std::uint64_t tag() const { return tag_; }
 
     // Returns no id when the registry is full.
-    ResourceId add(const Description& description, std::string_view name) {
+    ResourceId add(const Description& description, VkImageLayout initial_layout, std::string_view name) {
+        // The indices past the limit stand in for those that the tracker has yet to free.
+        if (held_ == limits::resources || (next_ids_.empty() && count_ + 1 == index_of(vacant))) return {};
+        ++held_;
         if (next_ids_.empty()) {
-            if (count_ == limits::resources) return {};
             next_ids_.push_back(ResourceId{tag_ | ++count_});
             const std::uint32_t page = count_ / page_size;
             if (!pages_[page].load(acquire))
@@ -47,16 +49,34 @@ public:
         row.size.store(pack_size(description), release);
         row.format.store(description.format, release);
         row.multisampled.store(description.multisampled, release);
+        row.start = initial_layout == VK_IMAGE_LAYOUT_UNDEFINED        ? Start::undefined
+                    : initial_layout == VK_IMAGE_LAYOUT_PREINITIALIZED ? Start::preinitialized
+                                                                       : Start::zero_initialized;
         rename(id, name);
         row.id.store(id, release);
         return id;
     }
 
-    void remove(ResourceId id) {
-        find(id)->id.store(vacant, release);
-        rename(id, {});
-        next_ids_.push_back(ResourceId{id + generation_step});
+    // The tracker is opening a slot for the resource, so a `remove` mustn't let another have its index yet. Returns
+    // its initial layout.
+    VkImageLayout keep_index(ResourceId id) {
+        const Start start = std::exchange(find(id)->start, Start::tracked);
+        return start == Start::undefined        ? VK_IMAGE_LAYOUT_UNDEFINED
+               : start == Start::preinitialized ? VK_IMAGE_LAYOUT_PREINITIALIZED
+                                                : layout::zero_initialized;
     }
+
+    // Returns whether the tracker keeps the index, until it calls `free_index`.
+    bool remove(ResourceId id) {
+        Row& row = *find(id);
+        row.id.store(vacant, release);
+        rename(id, {});
+        --held_;
+        if (row.start != Start::tracked) free_index(id);
+        return row.start == Start::tracked;
+    }
+
+    void free_index(ResourceId id) { next_ids_.push_back(ResourceId{id + generation_step}); }
 
     SLUICE_DETAIL_HOT bool holds(ResourceId id) const {
         const Row* row = find(id);
@@ -84,8 +104,11 @@ public:
 private:
     static constexpr std::memory_order acquire = std::memory_order_acquire, release = std::memory_order_release;
     static constexpr std::uint32_t page_size = 1024;
-    static constexpr ResourceId vacant{generation_step - 1};  // Its index is past the limit.
+    static constexpr ResourceId vacant{generation_step - 1};  // No resource gets its index.
     static constexpr int side_bits = 20;
+
+    // The resource's initial layout, until the tracker has taken that over.
+    enum class Start : std::uint8_t { undefined, preinitialized, zero_initialized, tracked };
 
     struct Row {
         std::atomic<ResourceId> id{vacant};
@@ -93,6 +116,7 @@ private:
         std::atomic<std::uint32_t> format;
         std::atomic<bool> multisampled;
         bool named = false;
+        Start start = Start::undefined;
     };
     using Page = std::array<Row, page_size>;
 
@@ -137,6 +161,7 @@ private:
 
     std::uint64_t tag_;
     std::uint32_t count_ = 0;  // Index 0 stays unused, so that the null id finds nothing.
+    std::uint32_t held_ = 0;
     List<ResourceId> next_ids_;
     std::array<std::atomic<Page*>, generation_step / page_size> pages_{};
     std::vector<std::unique_ptr<Page>> owned_;

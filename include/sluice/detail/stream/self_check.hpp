@@ -13,12 +13,13 @@ namespace sluice::detail {
 inline const char* broken_state_rule(Stream& stream, const Slot& slot, const Cell& cell, const Box& box) {
     using Hold = State::Hold;
     const State& state = stream.engine.rules.state(cell.state);
-    if ((state.hold == Hold::aliased || state.hold == Hold::released) && !slot.needs_full_check())
+    if (state.may_refuse() && !slot.needs_full_check())
         return "a resource whose state may refuse a use needs the full check";
     if ((state.hold == Hold::in_flight && !stream.modes.has(Modes::split_open)) ||
-        (state.hold == Hold::attached && !stream.is_rendering()))
+        (state.hold == Hold::attached && !stream.modes.has(Modes::in_pass) && !stream.modes.has(Modes::suspended)))
         return "a range is held only while its split barrier or its pass is open";
-    if (!stream.engine.ownership.is_released(slot, box, state.hold == Hold::released))
+    if (!stream.engine.ownership.is_released(slot, box,
+                                             state.hold == Hold::released && state.phase != State::Phase::open))
         return "a range has an early release exactly if its state says so";
     if (!stream.is_settled_trusted(slot)) return nullptr;
     const Outcome again = stream.engine.rules.outcome(cell.state, slot.settled, stream.engine.queue);

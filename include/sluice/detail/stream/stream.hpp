@@ -1,14 +1,16 @@
 // A sequence of steps: a tracker's, a recorder's or a plan's. This file has its parts and the life of a recording.
-// checks.hpp, declare.hpp, fast_path.hpp and flush.hpp have what calls do to it.
+// The other files of this folder have what calls do to it.
 #pragma once
 
 #include <vulkan/vulkan_core.h>
 
+#include <atomic>
 #include <cstdint>
 #include <memory>
 
 #include "../base/list.hpp"
 #include "../engine/engine.hpp"
+#include "../engine/hand_over.hpp"
 #include "../engine/held_ranges.hpp"
 #include "commands.hpp"
 #include "context.hpp"
@@ -35,6 +37,9 @@ struct RenderingUse {
     Call call() const { return {"attach", &id, &usage, {&range}}; }
 };
 
+// Which barriers a step can have.
+enum class Allowed : std::uint8_t { any, local_read, none };
+
 class Stream {
 public:
     enum class Kind : std::uint8_t { tracker, recorder, plan };
@@ -49,30 +54,73 @@ public:
     const Kind kind;
     Modes modes;
     bool step_open = false;
+    std::atomic<bool> has_changes{false};  // Another thread has left a tracker something to `catch_up` with.
     DemandCache demands;
     UsedResources used{engine.ledger, context.registry};
     HeldRanges held{engine, modes};
     Commands commands{context};
     BarrierList barriers;               // Of the last flush.
+    BarrierList alias_barriers;         // Of the last hand-over.
     List<RenderingUse> rendering_uses;  // Scratch.
 
     // A recorder that wasn't told its queue gathers all that its barriers name, for the commit to check.
     bool checks_queue_later = false;
     Scope recorded_scope;
+    bool has_barriers = false;  // A recording has, outside its own passes.
+    bool has_pass = false;
 
     mutable std::unique_ptr<Observer::Notes> notes;  // On this recording.
 
     // A local stream starts out knowing no state, and looks resources up in the registry as it uses them.
     bool is_local() const { return kind != Kind::tracker; }
-    bool is_rendering() const { return modes.has(Modes::in_pass); }
+    bool is_rendering() const { return modes.has(Modes::in_pass) || is_suspended(); }
+    // A committed recording may end suspended, but the next call starts another.
+    bool is_suspended() const { return modes.has(Modes::suspended) && !modes.has(Modes::committed); }
     VkQueueFlags queue_flags() const { return demands.queue(); }
 
-    // Why a call that needs the stream between steps can't have it.
-    Refusal unfinished() const {
-        return is_rendering() ? refusal::in_rendering : step_open ? refusal::open_step : Refusal{};
+    // Why a call that can't stand in a pass must wait.
+    Refusal open_pass() const {
+        return modes.has(Modes::in_pass) ? refusal::in_rendering : is_rendering() ? refusal::suspended : Refusal{};
     }
 
-    Slot* slot_of(ResourceId id) { return is_local() ? used.find_or_add(id) : engine.ledger.find(id); }
+    // Why a call that needs the stream between steps can't have it.
+    Refusal unfinished() const { return is_rendering() ? open_pass() : step_open ? refusal::open_step : Refusal{}; }
+
+    // A commit may bring the next part of a suspended pass.
+    Refusal not_ready_for_commit() const {
+        return modes.has(Modes::in_pass) ? refusal::in_rendering : step_open ? refusal::open_step : Refusal{};
+    }
+
+    Allowed allowed_barriers() const {
+        return modes.has(Modes::in_pass) ? Allowed::local_read : is_rendering() ? Allowed::none : Allowed::any;
+    }
+
+    // Each call starts with this, and none does it again, since it may close slots.
+    SLUICE_DETAIL_HOT void catch_up() {
+        if (has_changes.load(std::memory_order_relaxed)) [[unlikely]]
+            apply_changes();
+    }
+
+    // Null if there is no such resource.
+    Slot* slot_of(ResourceId id) {
+        Slot* slot = engine.ledger.find(id);
+        return slot && used.has(*slot) ? slot : open_slot(id);
+    }
+
+    // What the three kinds of stream do each in their own way. All but `use_set` come after the checks.
+
+    virtual Result use_set(SetId id) = 0;
+
+    // Applies a demand that needs no barrier and takes effect before the open step.
+    virtual void apply_now(const CheckedUse& use) { engine.apply(*use.slot, use.box, use.demand); }
+
+    virtual void hand_over(Slot& from, Slot& to, BarrierList* out) { HandOver::run(engine, from, to, out); }
+
+    // A release is coming, whose barrier names the stream's own queue family.
+    virtual void fix_family() {}
+
+    // A pass resumes whose earlier parts this stream hasn't had.
+    virtual void resume_unseen_pass() {}
 
     // Settled demands
 
@@ -107,6 +155,8 @@ public:
         modes.set(Modes::committed, false);
         step_open = false;
         recorded_scope = {};
+        has_barriers = has_pass = false;
+        engine.ownership.clear();
         follow_observer();
     }
 
@@ -122,7 +172,17 @@ public:
     }
 
 private:
+    virtual void apply_changes() {}
+    virtual Slot* open_slot(ResourceId id) = 0;
+
     std::uint64_t trusted_since_ = 0;  // The first step whose settled demands count.
 };
+
+// Leaves the target of a commit between two parts of the pass that `source` ends with.
+inline void pass_on_suspension(const Stream& source, Stream& target) {
+    target.held.suspend();
+    for (const Region& each : source.held.attachments())
+        if (Slot* slot = target.engine.ledger.find(each.id)) target.held.attach(*slot, each.box);
+}
 
 }  // namespace sluice::detail

@@ -4,7 +4,7 @@
 #include <span>
 
 #include "../base/list.hpp"
-#include "../store/ledger.hpp"
+#include "../engine/engine.hpp"
 #include "registry.hpp"
 
 namespace sluice::detail {
@@ -26,6 +26,7 @@ public:
             if (slot->runs) ledger_.fill(*slot, {});
         all_.clear();
         removed_ = {};
+        looks_up_all_ = false;
         first_step_ = ledger_.step();
         ledger_.end_step();
     }
@@ -34,40 +35,53 @@ public:
 
     // Takes up the slot of an earlier recording. Returns false if the resource has been removed.
     SLUICE_DETAIL_HOT bool add(Slot& slot) {
-        if (!registry_.holds(slot.id)) return false;
-        slot.step = first_step_;
-        slot.settled = {};
-        slot.whole.state = RuleCache::untouched;
-        all_.push_back(&slot);
+        if (looks_up_all_ || !registry_.holds(slot.id)) return false;
+        take_up(slot);
         return true;
     }
 
     // Takes up the slot with its settled read as part of the step, if that read is all that its last recording did.
     // The slot is then already as the flush would leave it.
     SLUICE_DETAIL_HOT bool add_as_before(Slot& slot, const RuleCache& rules) {
-        if (has(slot) || rules.state(slot.whole.state).entry != slot.settled || !registry_.holds(slot.id)) return false;
+        if (has(slot) || looks_up_all_ || rules.state(slot.whole.state).entry != slot.settled ||
+            !registry_.holds(slot.id))
+            return false;
         ledger_.declare_ahead(slot);
         all_.push_back(&slot);
         return true;
     }
 
-    // Null if there is no such resource.
-    Slot* find_or_add(ResourceId id) {
-        if (Slot* slot = ledger_.find(id); slot && has(*slot)) return slot;
+    // From here on `add` and `add_as_before` fail, so that `open` sees every resource that the recording takes up.
+    void look_up_all() { looks_up_all_ = true; }
+
+    // Takes up a resource that the recording hasn't used yet. Null if there is no such resource.
+    Slot* open(ResourceId id, Engine& engine) {
         Description description;
         if (!registry_.read(id, description)) return nullptr;
         // The slot's earlier resource was removed while this recording used it. The commit must still find that out.
-        if (const Slot& place = ledger_.place_of(id); has(place)) removed_ = place.id;
+        if (Slot& place = ledger_.place_of(id); has(place)) {
+            removed_ = place.id;
+            engine.remove(place);
+        }
         Slot& slot = ledger_.open(id, description.shape, {});
-        return add(slot) ? &slot : nullptr;
+        take_up(slot);
+        return &slot;
     }
 
 private:
+    SLUICE_DETAIL_HOT void take_up(Slot& slot) {
+        slot.step = first_step_;
+        slot.settled = {};
+        slot.whole.state = RuleCache::untouched;
+        all_.push_back(&slot);
+    }
+
     std::uint64_t first_step_ = 0;
     Ledger& ledger_;
     const Registry& registry_;
     List<Slot*> all_;
     ResourceId removed_{};
+    bool looks_up_all_ = false;
 };
 
 }  // namespace sluice::detail

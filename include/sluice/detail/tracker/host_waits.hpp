@@ -18,9 +18,10 @@ public:
 
     HostWait find(ResourceId id, const Usage& usage, const Part& part) {
         const Call call{"wait on the host for", &id, &usage, part};
-        Slot* slot = engine_.ledger.find(id);
+        Slot* slot = stream_.slot_of(id);
         Selection selection;
         Refusal refusal = select(context_.registry, id, part, selection);
+        if (!slot) refusal = refusal::unknown_id;
         if (!refusal && (usage.stages() != stage::host || !usage.access() || (usage.access() & ~access::host)))
             refusal = {Result::invalid_usage,
                        "that isn't the host's usage. Pass usage::host_read or usage::host_write."};
@@ -57,7 +58,7 @@ private:
         std::size_t count = 0;
         for (QueueIndex queue{}; queue < timelines().count(); ++queue) {
             if (!latest[queue]) continue;
-            tickets_[count] = {context_.queue_at(queue), latest[queue]};
+            tickets_[count] = {context_.queues.at(queue), latest[queue]};
             semaphores_[count] = timelines().info(queue).timeline;
             values_[count++] = latest[queue];
         }

@@ -13,7 +13,7 @@ namespace sluice::detail {
 class Core;
 
 // The inside of a recorder or a plan.
-class LocalStream : public Stream {
+class PooledStream : public Stream {
 public:
     using Stream::Stream;
 
@@ -27,9 +27,9 @@ class Pool {
 public:
     // An idle stream that `suits`, or else the one that `make` returns.
     template <class Suits, class Make>
-    LocalStream& take(Suits suits, Make make) {
+    PooledStream& take(Suits suits, Make make) {
         const std::lock_guard lock{mutex_};
-        for (LocalStream** each = idle_.end(); each != idle_.begin();) {
+        for (PooledStream** each = idle_.end(); each != idle_.begin();) {
             if (!suits(**--each)) continue;
             std::swap(*each, idle_.back());
             return *idle_.pop_back();
@@ -39,7 +39,7 @@ public:
         return *all_.back();
     }
 
-    void give_back(LocalStream& stream) {
+    void give_back(PooledStream& stream) {
         const std::lock_guard lock{mutex_};
         idle_.push_back(&stream);
     }
@@ -47,13 +47,13 @@ public:
     template <class Visit>
     void for_each(Visit visit) {
         const std::lock_guard lock{mutex_};
-        for (const std::unique_ptr<LocalStream>& stream : all_) visit(*stream);
+        for (const std::unique_ptr<PooledStream>& stream : all_) visit(*stream);
     }
 
 private:
     std::mutex mutex_;
-    std::vector<std::unique_ptr<LocalStream>> all_;
-    List<LocalStream*> idle_;
+    std::vector<std::unique_ptr<PooledStream>> all_;
+    List<PooledStream*> idle_;
 };
 
 }  // namespace sluice::detail

@@ -1,10 +1,12 @@
-// Sets of resources that are read alike, at a cost that follows what changed.
+// A tracker's sets: resources that are read alike, at a cost that follows what changed.
 //
 // A member that a set has made readable on a queue is clean there, and later uses of the set skip it. Their reads are
 // written into its state only when something else looks at it. A write makes it stale again.
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <cstddef>
 #include <cstdint>
 #include <utility>
 #include <vector>
@@ -18,53 +20,24 @@ class Sets final : public SetMembers {
 public:
     explicit Sets(Stream& stream) : stream_(stream), engine_(stream.engine), members_(1) { engine_.set_members = this; }
 
-    Set add(const Usage& usage) {
-        const Scope scope = working_scope(usage);
-        if ((scope.access & writing_access) || (scope.stages & (stage::host | ~known_stages)) || !scope.access) {
-            fail({Result::invalid_usage, "a set is for device reads that sluice knows. Declare other uses one by one."},
-                 {"add a set", nullptr, &usage});
-            return {};
-        }
-        if (next_ids_.empty()) {
-            next_ids_.push_back(SetId{stream_.context.registry.tag() | sets_.size()});
-            sets_.push_back({});
-        }
-        const SetId id = next_ids_.pop_back();
+    // These four repeat what the SetTable has accepted.
+
+    void add(SetId id, const Usage& usage) {
+        if (index_of(id) >= sets_.size()) sets_.resize(index_of(id) + std::size_t{1});
         sets_[index_of(id)].id = id;
         sets_[index_of(id)].usage = usage;
-        return Ids::make<Set>(id);
     }
 
-    Result remove(SetId set_id) {
-        SetState* set = find(set_id);
-        if (!set) return fail(refusal::unknown_id, {"remove a set"});
-        while (!set->members.empty()) leave(set->members.back());
-        *set = {};
-        next_ids_.push_back(SetId{set_id + generation_step});
-        return Result::ok;
+    void remove(SetId id) {
+        SetState& set = *find(id);
+        while (!set.members.empty()) leave(set.members.back());
+        set = {};
     }
 
-    Result insert(SetId set_id, ResourceId id) {
-        SetState* set = find(set_id);
-        if (!set) return fail(refusal::unknown_id, {"insert into a set"});
-        Slot* slot = engine_.ledger.find(id);
-        const Call call{"put into a set", &id, &set->usage};
-        if (!slot) return fail(refusal::unknown_id, call);
-        const Traits traits = slot->shape.traits;
-        if (const Refusal refusal =
-                check_request({set->usage, traits, traits.aspects, queue_kind::all}, stream_.context.config))
-            return fail(refusal, call);
-        if (!membership(*slot, *set)) join(*slot, *set);
-        return Result::ok;
-    }
+    void insert(SetId id, Slot& slot) { join(slot, *find(id)); }
 
-    Result erase(SetId set_id, ResourceId id) {
-        const SetState* set = find(set_id);
-        if (!set) return fail(refusal::unknown_id, {"erase from a set"});
-        const Slot* slot = engine_.ledger.find(id);
-        if (!slot) return fail(refusal::unknown_id, {"take out of a set", &id});
-        if (const MemberId member = membership(*slot, *set)) leave(member);
-        return Result::ok;
+    void erase(SetId id, const Slot& slot) {
+        if (const MemberId member = membership(slot, *find(id))) leave(member);
     }
 
     // The resource is being removed.
@@ -72,40 +45,83 @@ public:
         while (slot.in_set()) unlink(first_[index_of(slot.id)]);
     }
 
-    Result use(SetId set_id) {
-        SetState* set = find(set_id);
-        if (!set) return fail(refusal::unknown_id, {"use a set"});
-        const QueueIndex queue = engine_.queue;
-        List<MemberId>& stale = list_stale(*set, queue);
+    Result use(SetId id) {
+        SetState* set = find(id);
+        if (!set) return stream_.context.fail(refusal::unknown_id, {"use a set"});
+        // Members that the step uses otherwise have to merge with the set's use.
+        engine_.ledger.for_each_declared([&](const Slot& slot, const Box&) {
+            if (const MemberId member = membership(slot, *set)) list(member, engine_.queue);
+        });
+        // An observer hears of them all.
+        if (stream_.observer()) set->queues[engine_.queue].lists_stale = false;
 
         uses_.clear();
-        for (const MemberId member : stale) {
-            if (members_[member].set != index_of(set_id) || !(members_[member].listed & mask_of(queue))) continue;
-            const Call call{"use, in a set,", &members_[member].slot->id, &set->usage};
-            CheckedUse use;
-            Result result = prepare(stream_, call, Demand::Kind::use, use);
-            if (result == Result::ok) result = admit(stream_, use, call);
-            if (result != Result::ok) return result;
-            uses_.push_back({member, use});
-        }
-        for (const auto& [member, use] : uses_) {
+        Result result = Result::ok;
+        for_each_stale(id, [&](Slot& slot) {
+            if (result != Result::ok || !stream_.context.registry.holds(slot.id)) return;
+            const Call call{"use, in a set,", &slot.id, &set->usage};
+            CheckedUse& use = uses_.push_back({&slot, slot.shape.whole()});
+            const Traits traits = slot.shape.traits;
+            const Refusal refusal = stream_.demands.demand_of(set->usage, traits, traits.aspects, Demand::Kind::use,
+                                                              stream_.context.config, engine_.rules, use.demand);
+            result = refusal ? stream_.context.fail(refusal, call) : admit(stream_, use, call);
+        });
+        if (result != Result::ok) return result;
+        for (const CheckedUse& use : uses_) {
             declare(stream_, use);
             report(stream_, use, set->usage);
-            members_[member].clean |= mask_of(queue);
-            members_[member].listed = without(members_[member].listed, queue);
+            mark_clean(id, *use.slot);
         }
-        stale.clear();
+        note_use(id);
         set->step = engine_.ledger.step();
-        set->queues[queue].last_use = engine_.now();
-        set->queues[queue].flags = stream_.queue_flags();
         stream_.step_open = true;
-        engine_.submission_has_work = true;
         return Result::ok;
     }
 
+    // A use is these three, for the current queue. A commit makes them too, with its own checks in between, for a set
+    // that another thread may have removed meanwhile.
+
+    // Calls `visit(slot)` for the members that the use has to declare.
+    template <class Visit>
+    void for_each_stale(SetId id, Visit visit) {
+        SetState* set = find(id);
+        if (!set) return;
+        PerQueue& on_queue = set->queues[engine_.queue];
+        if (!std::exchange(on_queue.lists_stale, true)) {
+            on_queue.stale.clear();
+            for (const MemberId member : set->members) {
+                on_queue.stale.push_back(member);
+                members_[member].listed |= mask_of(engine_.queue);
+            }
+        }
+        for (const MemberId member : on_queue.stale)
+            if (is_listed(member, *set)) visit(*members_[member].slot);
+    }
+
+    void mark_clean(SetId id, const Slot& slot) {
+        const SetState* set = find(id);
+        if (const MemberId member = set ? membership(slot, *set) : MemberId{}) {
+            members_[member].clean |= mask_of(engine_.queue);
+            members_[member].listed = without(members_[member].listed, engine_.queue);
+        }
+    }
+
+    void note_use(SetId id) {
+        SetState* set = find(id);
+        if (!set) return;
+        PerQueue& on_queue = set->queues[engine_.queue];
+        on_queue.stale.erase_from(std::remove_if(on_queue.stale.begin(), on_queue.stale.end(),
+                                                 [&](MemberId member) { return !is_listed(member, *set); }));
+        if (set->step != engine_.ledger.step()) on_queue.use_before_step = on_queue.last_use;
+        on_queue.last_use = engine_.now();
+        on_queue.flags = stream_.queue_flags();
+        engine_.submission_has_work = true;
+    }
+
     void accessing(Slot& slot) override {
+        const bool was_in_step = engine_.ledger.in_step(slot);
         for (MemberId member = first_[index_of(slot.id)]; member; member = members_[member].next)
-            catch_up(members_[member]);
+            catch_up(members_[member], was_in_step);
     }
 
     void changed(const Slot& slot) override {
@@ -135,8 +151,8 @@ private:
     // A set on one queue.
     struct PerQueue {
         List<MemberId> stale;
-        bool lists_stale = false;  // Else the next use goes through all members.
-        std::uint64_t last_use = 0;
+        bool lists_stale = false;                         // Else the next use goes through all members.
+        std::uint64_t last_use = 0, use_before_step = 0;  // Timeline values.
         VkQueueFlags flags = 0;
     };
 
@@ -147,8 +163,6 @@ private:
         List<MemberId> members;
         std::array<PerQueue, limits::queues> queues;
     };
-
-    Result fail(const Refusal& refusal, const Call& call) const { return stream_.context.fail(refusal, call); }
 
     SetState* find(SetId id) {
         return id && index_of(id) < sets_.size() && sets_[index_of(id)].id == id ? &sets_[index_of(id)] : nullptr;
@@ -176,7 +190,7 @@ private:
     }
 
     void leave(MemberId member) {
-        catch_up(members_[member]);
+        accessing(*members_[member].slot);
         unlink(member);
     }
 
@@ -209,57 +223,39 @@ private:
         if (on_queue.stale.size() > 2 * set.members.size() + 64) on_queue.lists_stale = false;
     }
 
-    // The members that a use of the set has to declare. The list may also hold some that have left.
-    List<MemberId>& list_stale(SetState& set, QueueIndex queue) {
-        // Members that the step uses otherwise have to merge with the set's use.
-        engine_.ledger.for_each_declared([&](const Slot& slot, const Box&) {
-            if (const MemberId member = membership(slot, set)) list(member, queue);
-        });
-        PerQueue& on_queue = set.queues[queue];
-        if (!on_queue.lists_stale || stream_.observer()) {
-            on_queue.lists_stale = true;
-            on_queue.stale.clear();
-            for (const MemberId member : set.members) {
-                on_queue.stale.push_back(member);
-                members_[member].listed |= mask_of(queue);
-            }
-        }
-        return on_queue.stale;
+    // A `stale` list may also hold members that have left.
+    bool is_listed(MemberId member, const SetState& set) const {
+        return members_[member].set == index_of(set.id) && (members_[member].listed & mask_of(engine_.queue));
     }
 
-    // Writes the reads that the set has skipped into the member's state.
-    void catch_up(const Member& member) {
+    // Writes the reads that the set has skipped into the member's state. A member that `was_in_step` has had those of
+    // earlier steps written already.
+    void catch_up(const Member& member, bool was_in_step) {
         const SetState& set = sets_[member.set];
         Slot& slot = *member.slot;
         for_each_queue(member.clean, [&](QueueIndex queue) {
             const PerQueue& on_queue = set.queues[queue];
             const DemandId demand = stream_.demands.demand_on_queue(set.usage, slot.shape.traits, on_queue.flags,
                                                                     stream_.context.config, engine_.rules);
-            if (queue == engine_.queue && set.step == engine_.ledger.step()) {
-                engine_.ledger.declare(slot, slot.shape.whole(), demand);
-            } else if (engine_.timelines && !engine_.timelines->is_finished(queue, on_queue.last_use)) {
+            const bool is_in_step = queue == engine_.queue && set.step == engine_.ledger.step();
+            const std::uint64_t value = is_in_step ? on_queue.use_before_step : on_queue.last_use;
+            if (engine_.timelines && !(is_in_step && was_in_step) && !engine_.timelines->is_finished(queue, value))
                 engine_.ledger.update(slot, slot.shape.whole(), [&](Cell& cell, RunKey, RunKey) {
+                    engine_.timelines->retire(slot, cell, engine_.rules);
                     const Outcome& outcome = engine_.rules.outcome(cell.state, demand, queue);
-                    engine_.timelines->advance(slot, cell, engine_.rules.state(cell.state), outcome, queue,
-                                               on_queue.last_use);
+                    engine_.timelines->advance(slot, cell, engine_.rules.state(cell.state), outcome, queue, value);
                 });
-            }
+            if (is_in_step) engine_.ledger.declare(slot, slot.shape.whole(), demand);
         });
     }
-
-    struct MemberUse {
-        MemberId member;
-        CheckedUse use;
-    };
 
     Stream& stream_;
     Engine& engine_;
     std::vector<SetState> sets_;
-    List<SetId> next_ids_;
     List<Member> members_;
     List<MemberId> vacant_;
     Paged<MemberId> first_;  // Each resource's first membership.
-    List<MemberUse> uses_;
+    List<CheckedUse> uses_;
 };
 
 }  // namespace sluice::detail

@@ -26,6 +26,9 @@ public:
             split.result = stream_.context.fail(
                 {Result::wrong_order, "the step uses a set, which a split barrier can't hold. Call flush() instead."},
                 call);
+        if (split.result == Result::ok && stream_.held.declares_part_of_pass())
+            split.result = stream_.context.fail(
+                {Result::wrong_order, "the step declares a pass that suspends. Call begin_rendering() instead."}, call);
         if (split.result != Result::ok) return split;
 
         Open* open = find({});
@@ -79,7 +82,7 @@ private:
 
     Result check_ready(VkCommandBuffer cmd, const Call& call) const {
         const Result result = stream_.commands.check_ready(cmd, call.action);
-        return result == Result::ok && stream_.is_rendering() ? stream_.context.fail(refusal::in_rendering, call)
+        return result == Result::ok && stream_.is_rendering() ? stream_.context.fail(stream_.open_pass(), call)
                                                               : result;
     }
 

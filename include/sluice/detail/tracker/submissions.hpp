@@ -19,16 +19,8 @@ class Submissions {
 public:
     explicit Submissions(Stream& stream) : stream_(stream), engine_(stream.engine), context_(stream.context) {}
 
-    // `nobody` if the tracker doesn't know the queue.
-    QueueIndex index_of_queue(Queue queue) const {
-        if (queue == external_queue) return external_owner;
-        if (queue == foreign_queue) return foreign_owner;
-        const std::uint64_t index = Ids::raw(queue) - context_.registry.tag();
-        return engine_.timelines && index < timelines().count() ? static_cast<QueueIndex>(index) : nobody;
-    }
-
     Queue add_queue(const QueueInfo& info) {
-        const std::lock_guard lock{context_.mutex};
+        const std::lock_guard lock{context_.commit_mutex};
         if (const Refusal refusal = check_queue(info)) {
             context_.fail(refusal, {"add a queue"});
             return {};
@@ -40,26 +32,27 @@ public:
         }
         const QueueIndex queue = timelines().add(info);
         engine_.rules.set_family(queue, info.family);
-        return context_.queue_at(queue);
+        context_.queues.add(info);
+        return context_.queues.at(queue);
     }
 
     Result begin(Queue queue) {
         const Call call{"begin a submission"};
-        const QueueIndex index = index_of_queue(queue);
+        const QueueIndex index = context_.queues.index_of(queue);
         if (index >= limits::queues) return context_.fail(refusal::unknown_queue, call);
         if (index == engine_.queue) return Result::ok;
         if (const Refusal refusal = unfinished()) return context_.fail(refusal, call);
         if (engine_.submission_has_work)
             return context_.fail({Result::wrong_order, "another queue's submission has work. Call submit() first."},
                                  call);
-        engine_.queue = index;
+        context_.queues.current = engine_.queue = index;
         stream_.demands.set_queue(timelines().info(index).flags);
         stream_.distrust_settled();
         return Result::ok;
     }
 
     Ticket ticket() const {
-        return engine_.timelines ? Ticket{context_.queue_at(engine_.queue), engine_.now()} : Ticket{};
+        return engine_.timelines ? Ticket{context_.queues.at(engine_.queue), engine_.now()} : Ticket{};
     }
 
     Submission submit(VkSemaphore also_signal) {
@@ -83,7 +76,7 @@ public:
 
     Result finished(Ticket ticket) {
         const Call call{"count a submission as finished"};
-        const QueueIndex queue = index_of_queue(ticket.queue);
+        const QueueIndex queue = context_.queues.index_of(ticket.queue);
         if (queue >= limits::queues) return context_.fail(refusal::unknown_queue, call);
         if (ticket.value >= timelines().open_value(queue))
             return context_.fail(
@@ -94,42 +87,14 @@ public:
     }
 
     bool is_finished(Ticket ticket) const {
-        const QueueIndex queue = index_of_queue(ticket.queue);
+        const QueueIndex queue = context_.queues.index_of(ticket.queue);
         return queue < limits::queues && ticket.value <= timelines().finished_value(queue);
-    }
-
-    Result release(ResourceId id, Queue to, const Usage& next, const Part& part) {
-        const Call call{"release", &id, &next, part};
-        const QueueIndex target = index_of_queue(to);
-        if (!engine_.timelines) return context_.fail(refusal::no_queue, call);
-        if (target == nobody) return context_.fail(refusal::unknown_queue, call);
-        if (stream_.is_rendering()) return context_.fail(refusal::in_rendering, call);
-        CheckedUse use;
-        if (const Result result = prepare(stream_, call, Demand::Kind::release, use); result != Result::ok)
-            return result;
-
-        if (!use.slot) return Result::ok;
-
-        const Demand& asked = engine_.rules.demand(use.demand);
-        Demand demand;
-        demand.kind = Demand::Kind::release;
-        demand.target = target;
-        demand.layout = asked.layout;
-        demand.image = asked.image;
-        demand.exclusive = asked.exclusive;
-        demand.names_no_family = asked.names_no_family;
-        use.demand = engine_.rules.intern(demand);
-        use.slot->require_full_check();
-        if (const Result result = admit(stream_, use, call); result != Result::ok) return result;
-        declare(stream_, use);
-        report(stream_, use, next);
-        return Result::ok;
     }
 
     Result assume_owner(ResourceId id, Queue owner) {
         const Call call{"set the owner of", &id};
-        const QueueIndex index = index_of_queue(owner);
-        Slot* slot = engine_.ledger.find(id);
+        const QueueIndex index = context_.queues.index_of(owner);
+        Slot* slot = stream_.slot_of(id);
         if (!slot) return context_.fail(refusal::unknown_id, call);
         if (!engine_.timelines) return context_.fail(refusal::no_queue, call);
         if (!is_outside(index))
@@ -139,6 +104,7 @@ public:
                                  call);
         if (const Result result = admit_replacement(*slot, call); result != Result::ok) return result;
         slot->require_full_check();
+        context_.queues.has_outside_owner = true;
         engine_.ledger.update(*slot, slot->shape.whole(), [&](Cell& cell, RunKey, RunKey) {
             State state = engine_.rules.state(cell.state);
             state.owner = index;
@@ -196,7 +162,8 @@ private:
 
     // Whether the whole resource's state may be replaced now.
     Result admit_replacement(Slot& slot, const Call& call) {
-        return admit_outside_step(stream_, {&slot, slot.shape.whole(), engine_.operation(Demand::Kind::assume)}, call);
+        // Unlike an assumption, a replacement doesn't abandon a release.
+        return admit_outside_step(stream_, {&slot, slot.shape.whole(), engine_.operation(Demand::Kind::resume)}, call);
     }
 
     // The presentation engine may read until the semaphore is signalled, so all access chains from the wait's stages.
@@ -215,7 +182,7 @@ private:
 
     Semaphores close(QueueIndex queue, std::span<const VkSemaphoreSubmitInfo> also_wait, VkSemaphore also_signal) {
         const std::size_t first_wait = semaphores_.size();
-        const Ticket closed{context_.queue_at(queue), timelines().close(queue, semaphores_)};
+        const Ticket closed{context_.queues.at(queue), timelines().close(queue, semaphores_)};
         for (const VkSemaphoreSubmitInfo& wait : also_wait) semaphores_.push_back(wait);
         const std::size_t first_signal = semaphores_.size();
         if (VkSemaphore timeline = timelines().info(queue).timeline; timeline != VK_NULL_HANDLE)

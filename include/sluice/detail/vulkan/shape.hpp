@@ -53,6 +53,10 @@ struct Box {
         return begin < other.end && other.begin < end && mip_begin < other.mip_end && other.mip_begin < mip_end &&
                (planes & other.planes);
     }
+    bool contains(const Box& other) const {
+        return begin <= other.begin && other.end <= end && mip_begin <= other.mip_begin && other.mip_end <= mip_end &&
+               !(other.planes & ~planes);
+    }
     friend bool operator==(const Box&, const Box&) = default;
 };
 

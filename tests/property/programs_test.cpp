@@ -1,0 +1,54 @@
+// Seeded random programs, on the tracker alone and cut into recorders, secondaries and plans.
+#include "property/seeds.hpp"
+#include "support/catch.hpp"
+
+namespace property {
+namespace {
+
+constexpr std::array<const char*, static_cast<std::size_t>(Feature::count)> feature_names{
+    "use",     "discard",  "host",          "set",        "release",     "alias",
+    "assume",  "pass",     "suspension",    "local read", "pass object", "other queue",
+    "tracker", "recorder", "shared commit", "secondary",  "plan"};
+
+Profile programs(unsigned always, unsigned sometimes) {
+    return {{{Verb::commit, 12},
+             {Verb::create, 2},
+             {Verb::use_set, 6},
+             {Verb::insert, 4},
+             {Verb::erase, 2},
+             {Verb::release, 5},
+             {Verb::alias, 5},
+             {Verb::assume, 3},
+             {Verb::render, 14},
+             {Verb::use_attachment, 5},
+             {Verb::switch_queue, 5},
+             {Verb::finish, 1}},
+            always | option::program,
+            sometimes,
+            70};
+}
+
+}  // namespace
+
+TEST_CASE("a program that the tracker accepts is correct and ends alike, however it is cut", "[property][programs]") {
+    constexpr std::size_t count = 2500;
+    const Census census = check_streams(programs(option::several_queues | option::host_usages,
+                                                 ~(option::serialize | option::lower | option::depth_stencil)),
+                                        count);
+    REQUIRE(census.programs_compared > count * 2 / 3);
+    for (std::size_t earlier = 0; earlier < feature_names.size(); ++earlier) {
+        for (std::size_t later = 0; later < feature_names.size(); ++later) {
+            INFO("no resource had " << feature_names.at(earlier) << " and then " << feature_names.at(later));
+            CHECK(census.pairs.contains({static_cast<Feature>(earlier), static_cast<Feature>(later)}));
+        }
+    }
+}
+
+TEST_CASE("a program can be cut on one queue, and with any options", "[property][programs]") {
+    CHECK(check_streams(
+              programs(0, ~(option::serialize | option::lower | option::several_queues | option::depth_stencil)), 800)
+              .programs_compared > 500);
+    CHECK(check_streams(programs(0, ~0U), 800).programs_compared > 500);
+}
+
+}  // namespace property
