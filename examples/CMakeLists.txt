@@ -56,6 +56,11 @@ foreach(main IN LISTS mains)
     sluice_add_shaders(sample_${name} ${folder})
 endforeach()
 
+# It stands alone, so that it can be copied out. VK_ADD_LAYER_PATH tells it of the validation layer.
+add_executable(sample_hello hello/hello.cpp)
+set_target_properties(sample_hello PROPERTIES OUTPUT_NAME hello RUNTIME_OUTPUT_DIRECTORY hello)
+target_link_libraries(sample_hello PRIVATE sluice::sluice sluice_volk)
+
 target_link_libraries(sample_deferred PRIVATE deferred_renderer)
 if(TARGET sample_window)
     target_link_libraries(sample_window PRIVATE glfw)

@@ -5,15 +5,33 @@
 
 #include <vulkan/vulkan_core.h>
 
+#include <cstddef>
 #include <cstdint>
 #include <span>
+#include <type_traits>
+#include <utility>
 
 #include "detail/base/id.hpp"
 #include "result.hpp"
 
 namespace sluice {
 
-/// The barriers of one call. A view, valid until its producer's next use, flush or commit.
+namespace detail {
+
+class BarrierList;
+class SplitBarriers;
+
+// Where a batch's barriers lie, and as of when.
+struct BatchStamp {
+    const BarrierList* list = nullptr;
+    std::uint32_t serial = 0;
+    std::uint32_t check = 0;  // Of the tracker and the batch's pointers.
+};
+
+}  // namespace detail
+
+/// The barriers of one call. A view, valid until its producer's next use, flush or commit. `Steps::record` refuses one
+/// that has been overwritten since.
 struct Batch {
     std::span<const VkMemoryBarrier2> memory = {};
     std::span<const VkBufferMemoryBarrier2> buffers = {};
@@ -21,6 +39,7 @@ struct Batch {
     VkDependencyFlags flags = 0;
     /// If not `ok`, the call that gave this batch was refused and the batch is empty.
     Result result = Result::ok;
+    detail::BatchStamp stamp_ = {};
 
     bool empty() const { return memory.empty() && buffers.empty() && images.empty(); }
 
@@ -37,8 +56,15 @@ struct Batch {
     }
 };
 
-namespace detail {
-class SplitBarriers;
+/// A structured binding gets the five public members.
+template <std::size_t index, class Self>
+requires std::is_same_v<std::remove_cvref_t<Self>, Batch>
+constexpr auto&& get(Self&& batch) {
+    if constexpr (index == 0) return static_cast<Self&&>(batch).memory;
+    if constexpr (index == 1) return static_cast<Self&&>(batch).buffers;
+    if constexpr (index == 2) return static_cast<Self&&>(batch).images;
+    if constexpr (index == 3) return static_cast<Self&&>(batch).flags;
+    if constexpr (index == 4) return static_cast<Self&&>(batch).result;
 }
 
 /// A split barrier that has been set and awaits its `Tracker::wait_event`.
@@ -56,5 +82,11 @@ private:
 };
 
 }  // namespace sluice
+
+template <>
+struct std::tuple_size<sluice::Batch> : std::integral_constant<std::size_t, 5> {};
+
+template <std::size_t index>
+struct std::tuple_element<index, sluice::Batch> : std::remove_cvref<decltype(sluice::get<index>(sluice::Batch{}))> {};
 
 #endif

@@ -12,6 +12,12 @@
 namespace sluice::usage {
 
 // Transfers
+/// Any copy, blit or resolve. The ones below are narrower.
+inline constexpr Usage transfer_src{detail::stage::transfer, detail::access::transfer_read,
+                                    VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL};
+/// Any copy, blit, resolve or clear.
+inline constexpr Usage transfer_dst{detail::stage::transfer, detail::access::transfer_write,
+                                    VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL};
 inline constexpr Usage copy_src{detail::stage::copy, detail::access::transfer_read,
                                 VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL};
 inline constexpr Usage copy_dst{detail::stage::copy, detail::access::transfer_write,
@@ -51,6 +57,12 @@ constexpr Usage storage_read_write(Shader shaders) {
 constexpr Usage descriptor_buffer(Shader shaders) {
     return {static_cast<VkPipelineStageFlags2>(shaders), detail::access::descriptor_buffer};
 }
+constexpr Usage sampler_heap(Shader shaders) {
+    return {static_cast<VkPipelineStageFlags2>(shaders), detail::access::sampler_heap};
+}
+constexpr Usage resource_heap(Shader shaders) {
+    return {static_cast<VkPipelineStageFlags2>(shaders), detail::access::resource_heap};
+}
 
 // Draw and dispatch inputs
 inline constexpr Usage vertex_buffer{detail::stage::attribute, detail::access::attribute};
@@ -62,7 +74,14 @@ inline constexpr Usage transform_feedback{detail::stage::transform_feedback, det
 inline constexpr Usage transform_feedback_counter{detail::stage::transform_feedback,
                                                   detail::access::counter_read | detail::access::counter_write};
 /// The counter that vkCmdDrawIndirectByteCountEXT reads.
-inline constexpr Usage indirect_byte_count{detail::stage::indirect, detail::access::counter_read};
+inline constexpr Usage indirect_byte_count{detail::stage::indirect,
+                                           detail::access::indirect | detail::access::counter_read};
+/// What preprocessing generated commands reads. Executing them reads its inputs and the preprocess buffer as
+/// `indirect`.
+inline constexpr Usage preprocess_input{detail::stage::preprocess, detail::access::preprocess_read};
+/// The preprocess buffer, while it is filled.
+inline constexpr Usage preprocess_output{detail::stage::preprocess,
+                                         detail::access::preprocess_read | detail::access::preprocess_write};
 
 // Attachments
 inline constexpr Usage color_write{detail::stage::color, detail::access::color_write,
@@ -106,6 +125,13 @@ inline constexpr Usage acceleration_structure_scratch{detail::stage::structure_b
 inline constexpr Usage acceleration_structure_src{detail::stage::structure_build, detail::access::structure_read};
 /// The target of a build, update or copy.
 inline constexpr Usage acceleration_structure_dst{detail::stage::structure_build, detail::access::structure_write};
+/// Narrower than the two above, for copies and property queries. They need rayTracingMaintenance1.
+inline constexpr Usage acceleration_structure_copy_src{detail::stage::structure_copy, detail::access::structure_read};
+inline constexpr Usage acceleration_structure_copy_dst{detail::stage::structure_copy, detail::access::structure_write};
+/// The memory that a structure is serialized to, and that which it is deserialized from.
+inline constexpr Usage acceleration_structure_serialize{detail::stage::structure_build, detail::access::transfer_write};
+inline constexpr Usage acceleration_structure_deserialize{detail::stage::structure_build,
+                                                          detail::access::transfer_read};
 /// Traced by ray tracing shaders, or by ray queries in others.
 constexpr Usage acceleration_structure_read(Shader shaders) {
     return {static_cast<VkPipelineStageFlags2>(shaders), detail::access::structure_read};

@@ -16,6 +16,8 @@ struct Options {
     Shader shaders = static_cast<Shader>(detail::stage::pre_rasterization) | Shader::fragment | Shader::compute;
     /// COMMON and PRESENT are both zero. Zero means PRESENT for a swapchain's image.
     bool swapchain = false;
+    /// The device builds acceleration structures. `Shader::ray_tracing` among the shaders says so too.
+    bool acceleration_structures = false;
 };
 
 }  // namespace sluice::d3d12
@@ -55,13 +57,14 @@ struct Meaning {
     VkImageUsageFlags image_flags;
     VkBufferUsageFlags buffer_flags;
     Usage usage;
+    bool needs_structures = false;  // No usage flag shows that the device has its stage.
 };
 
 inline constexpr auto non_pixel =
     static_cast<Shader>(stage::pre_rasterization | stage::geometry_shaders | stage::compute | stage::ray_tracing);
 inline constexpr Shader any_shader = non_pixel | Shader::fragment;
-inline constexpr VkBufferUsageFlags storage =
-    VK_BUFFER_USAGE_STORAGE_BUFFER_BIT | VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
+inline constexpr VkBufferUsageFlags address = VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
+inline constexpr VkBufferUsageFlags storage = VK_BUFFER_USAGE_STORAGE_BUFFER_BIT | address;
 
 inline constexpr Meaning meanings[] = {
     {vertex_and_constant_buffer, 0, VK_BUFFER_USAGE_VERTEX_BUFFER_BIT, usage::vertex_buffer},
@@ -70,6 +73,10 @@ inline constexpr Meaning meanings[] = {
     {render_target, VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT, 0, usage::color_read_write},
     {unordered_access, VK_IMAGE_USAGE_STORAGE_BIT, storage | VK_BUFFER_USAGE_STORAGE_TEXEL_BUFFER_BIT,
      usage::storage_read_write(any_shader)},
+    {unordered_access, VK_IMAGE_USAGE_TRANSFER_DST_BIT, VK_BUFFER_USAGE_TRANSFER_DST_BIT,
+     usage::clear_dst.in_layout(VK_IMAGE_LAYOUT_GENERAL)},
+    {unordered_access, 0, address, usage::acceleration_structure_scratch | usage::acceleration_structure_serialize,
+     true},
     {depth_write, VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT, 0, usage::depth_write},
     {depth_read, VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT, 0, usage::depth_read},
     {non_pixel_shader_resource, VK_IMAGE_USAGE_SAMPLED_BIT, VK_BUFFER_USAGE_UNIFORM_TEXEL_BUFFER_BIT,
@@ -77,6 +84,8 @@ inline constexpr Meaning meanings[] = {
     {non_pixel_shader_resource, 0, storage, usage::storage_read(non_pixel)},
     {non_pixel_shader_resource, 0, VK_BUFFER_USAGE_ACCELERATION_STRUCTURE_BUILD_INPUT_READ_ONLY_BIT_KHR,
      usage::acceleration_structure_input},
+    {non_pixel_shader_resource, 0, VK_BUFFER_USAGE_SHADER_BINDING_TABLE_BIT_KHR, usage::shader_binding_table},
+    {non_pixel_shader_resource, 0, address, usage::acceleration_structure_deserialize, true},
     {pixel_shader_resource, VK_IMAGE_USAGE_SAMPLED_BIT, VK_BUFFER_USAGE_UNIFORM_TEXEL_BUFFER_BIT,
      usage::sampled(Shader::fragment)},
     {pixel_shader_resource, 0, storage, usage::storage_read(Shader::fragment)},
@@ -97,16 +106,22 @@ inline constexpr Meaning meanings[] = {
 };
 
 constexpr std::optional<Usage> to_usage(std::uint32_t states, VkImageUsageFlags image_flags,
-                                        VkBufferUsageFlags buffer_flags, Shader shaders) {
+                                        VkBufferUsageFlags buffer_flags, sluice::d3d12::Options options) {
     if (states == 0) return Usage{stage::all_commands, access::memory, VK_IMAGE_LAYOUT_GENERAL};
 
-    const Stages unwanted = static_cast<Stages>(any_shader) & ~static_cast<Stages>(shaders);
+    const Stages unwanted = static_cast<Stages>(any_shader) & ~static_cast<Stages>(options.shaders);
+    const bool has_structures = options.acceleration_structures || !(unwanted & stage::ray_tracing);
+    // A clear alone is no reason to be in UNORDERED_ACCESS.
+    if (states == unordered_access && !(image_flags & VK_IMAGE_USAGE_STORAGE_BIT) &&
+        !(buffer_flags & (storage | VK_BUFFER_USAGE_STORAGE_TEXEL_BUFFER_BIT)))
+        return std::nullopt;
     std::uint32_t unknown = states;
     Usage all{VK_PIPELINE_STAGE_2_NONE, VK_ACCESS_2_NONE};
-    for (const auto& [state, image_needs, buffer_needs, meaning] : meanings) {
+    for (const auto& [state, image_needs, buffer_needs, meaning, needs_structures] : meanings) {
         unknown &= ~std::uint32_t{state};
         const Stages stages = meaning.stages() & ~unwanted;
         if (!(states & state) || !stages || !((image_needs & image_flags) | (buffer_needs & buffer_flags))) continue;
+        if (needs_structures && !has_structures) continue;
         all = all | Usage{stages, meaning.access(), image_flags ? meaning.layout() : VK_IMAGE_LAYOUT_UNDEFINED};
     }
     if (unknown || !all.access() || !may_combine(states)) return std::nullopt;
@@ -130,10 +145,22 @@ constexpr Scope spelled_out(Usage usage) {
 constexpr std::optional<std::uint32_t> to_states(Scope asked) {
     if (!(asked.access & ~(access::memory | access::host))) return 0;
 
+    // What only the builds of acceleration structures do, or these along with storage writes.
+    constexpr Usage in_uav = usage::acceleration_structure_scratch | usage::acceleration_structure_serialize |
+                             usage::clear_dst | usage::storage_read_write(any_shader);
+    const bool is_scratch = asked == Scope{stage::structure_build, usage::acceleration_structure_scratch.access()};
+    const bool serializes = asked == Scope{stage::structure_build, access::transfer_write};
+    if (is_scratch || serializes ||
+        ((asked.access & access::storage_write) && Scope{in_uav.stages(), in_uav.access()}.contains(asked)))
+        return unordered_access;
+
     std::uint32_t states = 0;
     Access missing = asked.access;
     for (const Meaning& meaning : meanings) {
         if (!(meaning.usage.stages() & asked.stages) || !(meaning.usage.access() & asked.access)) continue;
+        // A clear, a scratch write or a transfer has another state of its own.
+        if (meaning.state == unordered_access && !(meaning.usage.access() & access::storage_write)) continue;
+        if (meaning.needs_structures && (asked.stages & stage::all_commands)) continue;
         states |= meaning.state;
         missing &= ~meaning.usage.access();
     }
@@ -156,12 +183,12 @@ namespace sluice::d3d12 {
 /// Empty if Direct3D forbids the combination, a state is unknown, or the image can do none of it.
 constexpr std::optional<Usage> image_usage(std::uint32_t states, VkImageUsageFlags flags, Options options = {}) {
     if (states == 0 && options.swapchain) return usage::present;
-    return detail::d3d12::to_usage(states, flags, 0, options.shaders);
+    return detail::d3d12::to_usage(states, flags, 0, options);
 }
 
 /// The same for a buffer.
 constexpr std::optional<Usage> buffer_usage(std::uint32_t states, VkBufferUsageFlags flags, Options options = {}) {
-    return detail::d3d12::to_usage(states, 0, flags, options.shaders);
+    return detail::d3d12::to_usage(states, 0, flags, options);
 }
 
 /// The D3D12_RESOURCE_STATES that allow `usage`: zero for presenting, for the host, and for any access at all.

@@ -118,6 +118,8 @@ struct Frame {
             sampled_linear,
             layout_flips,
             plan_saves_calls,
+            forgotten_flush,
+            added_twice,
         };
 
         Kind kind;

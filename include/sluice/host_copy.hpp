@@ -207,13 +207,19 @@ private:
 
     // Transitions `runs_`, and tells the tracker that the host was the last to write the call's range.
     Result change_layout(const Call& call, VkImageLayout layout, bool discards) {
+        VkImageSubresourceRange range = *call.part.subresources;
+        // An image leaves that layout whole (VUID-VkHostImageLayoutTransitionInfo-oldLayout-10768).
+        if (runs_[0].oldLayout == detail::layout::zero_initialized) {
+            runs_.resize(1);
+            runs_[0].subresourceRange = range = image_.shape.range_of(image_.shape.whole());
+            discards = false;
+        }
         std::erase_if(runs_, [&](const Transition& run) { return run.oldLayout == layout; });
         for (Transition& run : runs_) {
             if (discards) run.oldLayout = VK_IMAGE_LAYOUT_UNDEFINED;
             run.newLayout = layout;
             // VUID-VkHostImageLayoutTransitionInfo-oldLayout-09230
-            if (run.oldLayout != VK_IMAGE_LAYOUT_UNDEFINED && run.oldLayout != VK_IMAGE_LAYOUT_PREINITIALIZED &&
-                !lists(config_.src_layouts, run.oldLayout))
+            if (detail::facts_of(run.oldLayout).allowed_by && !lists(config_.src_layouts, run.oldLayout))
                 return checker_.fail(unreadable(run.oldLayout), call);
         }
         if (!runs_.empty()) {
@@ -221,8 +227,7 @@ private:
             const Result result = checked(config_.transition_image_layout(config_.device, count, runs_.data()), call);
             if (result != Result::ok) return result;
         }
-        return tracker_->assume(detail::Ids::make<Image>(*call.id), usage::host_write.in_layout(layout),
-                                *call.part.subresources);
+        return tracker_->assume(detail::Ids::make<Image>(*call.id), usage::host_write.in_layout(layout), range);
     }
 
     Tracker* tracker_;

@@ -13,6 +13,7 @@
 
 #include "batch.hpp"
 #include "detail/base/id.hpp"
+#include "detail/vulkan/bits.hpp"
 
 namespace sluice {
 
@@ -41,6 +42,22 @@ struct Ticket {
     // NOLINTNEXTLINE(modernize-use-nullptr): it means the 0 that the compiler compares an ordering with
     friend std::strong_ordering operator<=>(const Ticket&, const Ticket&) = default;
 };
+
+/// A stage mask for vkQueueSubmit and the other commands from before synchronization2. Each newer bit becomes the
+/// narrowest older one that includes it, and NONE becomes TOP_OF_PIPE.
+constexpr VkPipelineStageFlags lower_stages(VkPipelineStageFlags2 stages) {
+    namespace stage = detail::stage;
+    constexpr VkPipelineStageFlags2 old_bits = detail::bit(26) - 1;
+    constexpr VkPipelineStageFlags2 transfers = stage::copy | stage::resolve | stage::blit | stage::clear;
+    constexpr VkPipelineStageFlags2 inputs = stage::index | stage::attribute;
+    VkPipelineStageFlags2 lowered = stages & old_bits;
+    if (stages & transfers) lowered |= stage::transfer;
+    if (stages & inputs) lowered |= stage::vertex_input;
+    // Naming its stages one by one would need their features.
+    if (stages & stage::pre_rasterization) lowered |= stage::all_graphics;
+    if (stages & ~(old_bits | transfers | inputs | stage::pre_rasterization)) lowered |= stage::all_commands;
+    return static_cast<VkPipelineStageFlags>(lowered ? lowered : stage::top);
+}
 
 // Qt defines `signals` as a macro.
 #pragma push_macro("signals")

@@ -76,6 +76,8 @@ constexpr VkImageLayout common_layout(VkImageLayout a, VkImageLayout b) {
              {VK_IMAGE_LAYOUT_DEPTH_STENCIL_READ_ONLY_OPTIMAL, VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_OPTIMAL,
               VK_IMAGE_LAYOUT_STENCIL_READ_ONLY_OPTIMAL, VK_IMAGE_LAYOUT_READ_ONLY_OPTIMAL})
             if (either(layout)) return layout;
+    // A picture that is both a decode's output and a reference is in the references' layout.
+    if (either(layout::decode_dst) && either(layout::decode_dpb)) return layout::decode_dpb;
     // Local read is meant for attachments.
     if (either(layout::local_read) &&
         (either(VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL) || either(VK_IMAGE_LAYOUT_DEPTH_STENCIL_ATTACHMENT_OPTIMAL)))

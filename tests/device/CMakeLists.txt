@@ -14,6 +14,7 @@ function(sluice_test_sample test sample)
     set_tests_properties(sample_${test} PROPERTIES LABELS device TIMEOUT 300 SKIP_REGULAR_EXPRESSION "sample skipped")
 endfunction()
 
+sluice_test_sample(hello hello LAUNCHER ${CMAKE_COMMAND} -E env VK_ADD_LAYER_PATH=${SLUICE_LAYER_DIR} EXPECT ": right")
 set(small --width 320 --height 140 --frames 3)
 sluice_test_sample(deferred deferred ${small} EXPECT "shadow map\n +draws .*wrote deferred.png")
 sluice_test_sample(deferred_plan deferred ${small} --plan --out planned.png EXPECT "pictures are identical")

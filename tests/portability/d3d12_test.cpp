@@ -68,7 +68,8 @@ TEST_CASE("a state of an image becomes all that it allows") {
     const auto [state, expected] = GENERATE(table<D3D12_RESOURCE_STATES, Usage>({
         {D3D12_RESOURCE_STATE_RENDER_TARGET, usage::color_read_write},
         {D3D12_RESOURCE_STATE_UNORDERED_ACCESS,
-         usage::storage_read_write(Shader::vertex | Shader::fragment | Shader::compute)},
+         (usage::storage_read_write(Shader::vertex | Shader::fragment | Shader::compute) | usage::clear_dst)
+             .in_layout(VK_IMAGE_LAYOUT_GENERAL)},
         {D3D12_RESOURCE_STATE_DEPTH_WRITE, usage::depth_write},
         {D3D12_RESOURCE_STATE_DEPTH_READ, usage::depth_read},
         {D3D12_RESOURCE_STATE_NON_PIXEL_SHADER_RESOURCE, usage::sampled(Shader::vertex | Shader::compute)},
@@ -101,6 +102,40 @@ TEST_CASE("a buffer's usage flags choose among a state's meanings") {
     check_equal(buffer_usage(D3D12_RESOURCE_STATE_GENERIC_READ,
                              VK_BUFFER_USAGE_INDEX_BUFFER_BIT | VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT),
                 usage::index_buffer | usage::indirect);
+}
+
+TEST_CASE("with acceleration structures, states cover scratch, serialized memory and shader tables") {
+    constexpr VkBufferUsageFlags address = VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
+    constexpr sluice::d3d12::Options queries{.shaders = Shader::compute, .acceleration_structures = true};
+    const auto uav = buffer_usage(D3D12_RESOURCE_STATE_UNORDERED_ACCESS, address, queries);
+    check_equal(uav, without_layout(usage::storage_read_write(Shader::compute) | usage::acceleration_structure_scratch |
+                                    usage::acceleration_structure_serialize));
+    check_equal(buffer_usage(D3D12_RESOURCE_STATE_UNORDERED_ACCESS, address, {Shader::compute}),
+                without_layout(usage::storage_read_write(Shader::compute)));
+    check_equal(buffer_usage(D3D12_RESOURCE_STATE_NON_PIXEL_SHADER_RESOURCE,
+                             address | VK_BUFFER_USAGE_SHADER_BINDING_TABLE_BIT_KHR, {Shader::ray_tracing}),
+                without_layout(usage::storage_read(Shader::ray_tracing) | usage::shader_binding_table |
+                               usage::acceleration_structure_deserialize));
+    check_states(uav.value(), D3D12_RESOURCE_STATE_UNORDERED_ACCESS);
+    check_states(usage::acceleration_structure_scratch, D3D12_RESOURCE_STATE_UNORDERED_ACCESS);
+    check_states(usage::acceleration_structure_dst, D3D12_RESOURCE_STATE_RAYTRACING_ACCELERATION_STRUCTURE);
+    check_states(usage::acceleration_structure_deserialize, D3D12_RESOURCE_STATE_NON_PIXEL_SHADER_RESOURCE);
+}
+
+TEST_CASE("a compute queue takes every state that Direct3D allows there") {
+    sluice::Tracker tracker{};
+    tracker.add_queue({1, VK_QUEUE_COMPUTE_BIT});
+    VkBufferCreateInfo info = bench::buffer_info({.size = 64});
+    info.usage = any_flags;
+    for (const D3D12_RESOURCE_STATES state :
+         {D3D12_RESOURCE_STATE_VERTEX_AND_CONSTANT_BUFFER, D3D12_RESOURCE_STATE_UNORDERED_ACCESS,
+          D3D12_RESOURCE_STATE_NON_PIXEL_SHADER_RESOURCE, D3D12_RESOURCE_STATE_INDIRECT_ARGUMENT,
+          D3D12_RESOURCE_STATE_COPY_DEST, D3D12_RESOURCE_STATE_COPY_SOURCE, D3D12_RESOURCE_STATE_GENERIC_READ,
+          D3D12_RESOURCE_STATE_RAYTRACING_ACCELERATION_STRUCTURE, D3D12_RESOURCE_STATE_COMMON}) {
+        CAPTURE(state);
+        CHECK(tracker.use(tracker.add_buffer(bench::made_up_handle<VkBuffer>(1), info),
+                          buffer_usage(state, any_flags).value()) == sluice::Result::ok);
+    }
 }
 
 TEST_CASE("combined read states share one layout") {

@@ -224,6 +224,14 @@ model::Access access_of(const Subject& subject, Usage usage, model::Range range,
     for (const model::Stages bit : model::bits_of(usage.stages())) {
         access.stages |= model::queue_runs(queue, bit) ? bit : 0;
     }
+    // So are the reads that only those stages perform, unless that leaves nothing.
+    model::Accesses left = access.accesses;
+    for (const model::Accesses bit : model::bits_of(access.accesses)) {
+        const bool is_lost =
+            model::writes_in(bit) == 0 && !model::go_together(model::named_stages(access.stages, queue), bit);
+        left &= is_lost && access.stages != usage.stages() ? ~bit : left;
+    }
+    access.accesses = left == 0 ? access.accesses : left;
     if (!subject.model.is_image()) {
         access.layout = VK_IMAGE_LAYOUT_UNDEFINED;
     } else if ((options & option::unified_layouts) != 0 && access.layout != VK_IMAGE_LAYOUT_PRESENT_SRC_KHR) {

@@ -169,7 +169,7 @@ void Driver::acquire_or_present(Dice& dice) {
         const VkSemaphoreSubmitInfo wait =
             rig_.tracker().acquire(subject->image, handle_from<VkSemaphore>(first_binary + handle), first.usage);
         rig_.accepted(sluice::Result::ok, Expect::accepted, [&] { return "acquire #" + std::to_string(handle); });
-        rig_.require(wait.stageMask == first.usage.stages(),
+        rig_.require(wait.stageMask == sluice::lower_stages(first.usage.stages()),
                      "an acquire must be awaited in the stages of the first use");
         subject->acquired = true;
         const Focus focus = std::exchange(focus_, Focus::tracker);

@@ -93,6 +93,8 @@ void Performance::perform(Verb verb, Dice& dice) {
         return use({&subject, choose_usage(subject, options_, dice).usage, range});
     }
     case Verb::use_again: return use_again(dice);
+    case Verb::host_wait:
+        return use({&dice.among(subjects_), dice.one_in(3) ? sluice::usage::host_write : sluice::usage::host_read, {}});
     case Verb::end_step: return end_step();
     case Verb::use_set: use_set(dice.among(sets_)); return;
     case Verb::insert: return change_set(dice, true);

@@ -110,8 +110,8 @@ void Performance::render(Dice& dice, bool may_suspend) {
     if (!suspends) {
         pass_.reset();
     }
-    // Parts are usually command buffers of their own.
-    if (flags != 0 && !dice.one_in(4)) {
+    // Parts are usually command buffers of their own, or steps of one plan.
+    if (flags != 0 && dice.one_in(4) == (cuts_.plan() != nullptr)) {
         cut(dice);
     }
 }

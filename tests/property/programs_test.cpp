@@ -51,4 +51,24 @@ TEST_CASE("a program can be cut on one queue, and with any options", "[property]
     CHECK(check_streams(programs(0, ~0U), 800).programs_compared > 500);
 }
 
+TEST_CASE("programs with many host uses and changes of queue are correct", "[property][programs]") {
+    const Profile profile{{{Verb::host_wait, 40}, {Verb::switch_queue, 40}, {Verb::commit, 5}, {Verb::release, 3}},
+                          option::program | option::several_queues,
+                          option::unordered};
+    CHECK(check_streams(profile, 600).programs_compared > 400);
+}
+
+TEST_CASE("programs that stay long in one reordered plan are correct", "[property][programs]") {
+    const Profile profile{{{Verb::commit, 3},
+                           {Verb::create, 10},
+                           {Verb::render, 15},
+                           {Verb::alias, 6},
+                           {Verb::use_set, 3},
+                           {Verb::insert, 2}},
+                          option::program | option::reorder,
+                          option::split | option::timeline,
+                          100};
+    CHECK(check_streams(profile, 600).programs_compared > 400);
+}
+
 }  // namespace property

@@ -339,4 +339,41 @@ TEST_CASE("no plan is advised for a chain, or across submissions") {
     CHECK(advice_on(scene.explainer, AdviceKind::plan_saves_calls).empty() == submits);
 }
 
+TEST_CASE("a write and a read in another stage of one step are reported as a forgotten flush") {
+    Explained scene;
+    scene.tracker.use(scene.grid, usage::copy_dst, {0, 64});
+    std::string expected;
+    SECTION("the same bytes") {
+        scene.pass("draw", scene.grid, usage::vertex_buffer);
+        expected = R"("grid": "draw" writes it in COPY and reads it in VERTEX_ATTRIBUTE_INPUT)";
+    }
+    SECTION("other bytes") { scene.pass("draw", scene.grid, usage::vertex_buffer, ByteRange{64, 64}); }
+    SECTION("the same stage") { scene.pass("move", scene.grid, usage::copy_src); }
+    SECTION("an attachment that its pass reads") {
+        scene.tracker.use(scene.lit, usage::color_write.in_layout(GENERAL));
+        scene.pass("light", scene.lit, usage::input_attachment.in_layout(GENERAL));
+    }
+    const std::string advice = advice_on(scene.explainer, AdviceKind::forgotten_flush);
+    CHECK(advice.substr(0, expected.empty() ? advice.size() : expected.size()) == expected);
+}
+
+TEST_CASE("a handle that is added twice is reported, unless the first was removed") {
+    Explained scene;
+    const sluice::Image first = scene.tracker.add_image(handle<VkImage>(90), image_info(), "first");
+    scene.tracker.add_buffer(handle<VkBuffer>(90), buffer_info(), "another kind");
+    const bool is_removed = GENERATE(false, true);
+    if (is_removed) scene.tracker.remove(first);
+    scene.tracker.add_image(handle<VkImage>(90), image_info(), "second");
+    const std::string advice = advice_on(scene.explainer, AdviceKind::added_twice);
+    CHECK(advice.empty() == is_removed);
+    CHECK((is_removed || advice.starts_with(R"("second": Its handle was added before, as "first")")));
+}
+
+TEST_CASE("an image that keeps GENERAL gets no advice against it") {
+    Explained scene;
+    scene.tracker.keep_layout(scene.lit, GENERAL);
+    scene.pass("fill", scene.lit, usage::copy_dst);
+    CHECK(advice_on(scene.explainer, AdviceKind::general_layout).empty());
+}
+
 }  // namespace expect

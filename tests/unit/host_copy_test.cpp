@@ -67,6 +67,18 @@ TEST_CASE("the device needs no barrier after a host copy") {
     CHECK(scene.calls.barriers.empty());
 }
 
+TEST_CASE("a host write to part of a zero-initialized image takes all of it out of that layout") {
+    HostScene scene;
+    VkImageCreateInfo info = image_info(rgba, {2, 2, 1}, 1, 2);
+    info.initialLayout = static_cast<VkImageLayout>(1000620000);
+    const Image& atlas = scene.image("atlas", info);
+    REQUIRE(scene.host.write(atlas.id, {.layer = 1}, noise(16, 1), sampled) == Result::ok);
+    REQUIRE(scene.transitions.at(0).size() == 1);
+    CHECK(scene.transitions[0][0].oldLayout == info.initialLayout);
+    CHECK(scene.transitions[0][0].subresourceRange.layerCount == 2);
+    CHECK(scene.tracker.layout(atlas.id) == sampled.layout());
+}
+
 TEST_CASE("a host write is refused while device work on that subresource is declared, recorded or submitted") {
     HostScene scene;
     const auto write = [&](uint32_t layer) {

@@ -265,7 +265,6 @@ TEST_CASE("a render pass that can't be gets a result and one message") {
     refuses(Result::invalid_argument, "no subpass", [](Info& i) { i.subpasses = {}; });
     refuses(Result::invalid_argument, "attachment 1: its format", [](Info& i) { i.attachments[1].format = {}; });
     refuses(Result::out_of_range, "subpass 1, attachment 7", [](Info& i) { i.subpasses[1].color = {7}; });
-    refuses(Result::invalid_argument, "no subpass uses it", [](Info& i) { i.subpasses[1].color = {}; });
     refuses(Result::invalid_usage, "role", [](Info& i) { i.subpasses[0].color = {1}; });
     refuses(Result::invalid_usage, "role", [](Info& i) { i.subpasses[0].color[0].usage = usage::copy_dst; });
     refuses(Result::invalid_usage, "cleared", [](Info& i) { i.subpasses[0].depth_stencil.usage = usage::depth_read; });
@@ -452,6 +451,38 @@ TEST_CASE("a plan leaves out what a pass's dependencies cover, and keeps what th
 
     stage.step(target.image, usage::copy_src);
     CHECK(barriers_in(plan.commit()[0]) == Lines{"COPY/NONE -> FRAGMENT/MEMORY_WRITE, UNDEFINED -> COLOR"});
+}
+
+TEST_CASE("an attachment that no subpass uses keeps its contents, and may have fewer layers than the pass") {
+    const RenderPass pass{
+        {.attachments = {{.format = rgba, .load = clear}, {.format = rgba, .before = usage::sampled(Shader::fragment)}},
+         .subpasses = {{.color = {0}}},
+         .view_mask = 3}};
+    REQUIRE(pass.result() == Result::ok);
+    const VkAttachmentDescription2& unused = pass.create_info2()->pAttachments[1];
+    CHECK((unused.initialLayout == readable && unused.finalLayout == readable));
+    Stage stage;
+    stage.targets = {{stage.add(rgba, 2)}, {stage.add()}};
+    stage.run(pass);
+    CHECK(stage.tracker.layout(stage.targets[1].image) == readable);
+}
+
+TEST_CASE("two views share a density map with one layer") {
+    const sluice::Usage read = usage::density_map;
+    const std::array attachments{
+        OwnPass{}.attachment,
+        VkAttachmentDescription{0, rgba, VK_SAMPLE_COUNT_1_BIT, load, drop, {}, {}, read.layout(), read.layout()}};
+    const VkRenderPassFragmentDensityMapCreateInfoEXT density{
+        VK_STRUCTURE_TYPE_RENDER_PASS_FRAGMENT_DENSITY_MAP_CREATE_INFO_EXT, nullptr, {1, read.layout()}};
+    OwnPass own;
+    VkRenderPassCreateInfo info = own.info();
+    info.pNext = &density;
+    info.attachmentCount = 2;
+    info.pAttachments = attachments.data();
+    Stage stage;
+    const std::array<Target, 2> targets{{{stage.add(rgba, 2)}, {stage.add()}}};
+    CHECK(barriers_in(RenderPassEffect{info}.begin(stage.tracker, targets, 2)) ==
+          Lines{"NONE/NONE -> FRAGMENT_DENSITY_PROCESS/FRAGMENT_DENSITY_MAP_READ, UNDEFINED -> FRAGMENT_DENSITY_MAP"});
 }
 
 TEST_CASE("a pass never stands in for an ownership transfer") {

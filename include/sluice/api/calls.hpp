@@ -75,6 +75,7 @@ struct Calls {
     Result (*insert)(Stream*, SetId, ResourceId);
     Result (*erase)(Stream*, SetId, ResourceId);
     VkImageLayout (*layout)(Stream*, ResourceId, const VkImageSubresource&);
+    Result (*keep_layout)(Stream*, ResourceId, VkImageLayout);
     Queue (*add_queue)(Stream*, const QueueInfo&);
     Result (*begin)(Stream*, Queue);
     Ticket (*ticket)(Stream*);

@@ -119,7 +119,8 @@ public:
     Result record(VkCommandBuffer cmd, const Batch& batch) { return calls_->record(stream_, cmd, batch); }
 
     /// The flush before a pass begins. Until `end_rendering`, each `usage::local_read` of an attachment gets a
-    /// by-region barrier, and any other use that needs a barrier is refused. Pass the pass's view mask, if it has one.
+    /// by-region barrier, and any other use that needs a barrier is refused. Pass the view mask of a pass that wasn't
+    /// declared by its info.
     Batch begin_rendering(VkCommandBuffer cmd, std::uint32_t view_mask = 0) {
         return calls_->begin_rendering_in(stream_, cmd, view_mask);
     }

@@ -30,7 +30,7 @@ public:
     template <class Startup = detail::Startup>
     explicit Tracker(Config config) : Tracker(detail::calls_of<Startup>(), static_cast<Config&&>(config)) {}
 
-    // Resources and sets. These calls, but for `layout`, may come from any thread, beside any other call.
+    // Resources and sets. These calls, but for the two on layouts, may come from any thread, beside any other call.
 
     /// The name appears in messages. A refused call returns a null id.
     Image add_image(VkImage image, const VkImageCreateInfo& info, std::string_view name = {}) {
@@ -40,6 +40,16 @@ public:
     /// One of a swapchain's images.
     Image add_image(VkImage image, const VkSwapchainCreateInfoKHR& info, std::string_view name = {}) {
         return calls_->add_swapchain_image(stream_, image, info, name);
+    }
+
+    /// The same, where a library hides the create info. The image has one layer, and exclusive sharing.
+    Image add_swapchain_image(VkImage image, VkFormat format, VkExtent2D extent, VkImageUsageFlags usage,
+                              std::string_view name = {}) {
+        VkSwapchainCreateInfoKHR info{};
+        info.imageFormat = format;
+        info.imageExtent = extent;
+        info.imageUsage = usage;
+        return add_image(image, info, name);
     }
 
     Buffer add_buffer(VkBuffer buffer, const VkBufferCreateInfo& info, std::string_view name = {}) {
@@ -53,6 +63,12 @@ public:
     /// The layout as of the last flush or commit; UNDEFINED if refused. An aspect mask of 0 means the first aspect.
     VkImageLayout layout(Image image, const VkImageSubresource& subresource = {}) const {
         return calls_->layout(stream_, Ids::raw(image), subresource);
+    }
+
+    /// Every later use is in this layout, whatever its usage names, but for `usage::present`. UNDEFINED ends that.
+    /// Recordings that have used the image already go on as they began.
+    Result keep_layout(Image image, VkImageLayout layout) {
+        return calls_->keep_layout(stream_, Ids::raw(image), layout);
     }
 
     /// A set whose members are all read with `usage`.
@@ -82,12 +98,13 @@ public:
         return calls_->submit(stream_, also_signal);
     }
 
-    /// Says that `external_queue` or `foreign_queue` owns an imported resource. Call `assume` for its layout first.
+    /// Says that `external_queue` or `foreign_queue` owns an imported resource. `assume` tells its layout.
     Result assume_owner(Image image, Queue owner) { return calls_->assume_owner(stream_, Ids::raw(image), owner); }
     Result assume_owner(Buffer buffer, Queue owner) { return calls_->assume_owner(stream_, Ids::raw(buffer), owner); }
 
-    /// Call it after vkAcquireNextImageKHR. It returns the wait that the submission needs, whose stage the image's
-    /// first barrier chains from, and `submit` includes that wait. A refused call returns a null semaphore.
+    /// Call it after vkAcquireNextImageKHR. It returns the wait that the submission needs, whose stages fit 32 bits.
+    /// The image's first barrier chains from them, and `submit` includes that wait. A refused call returns a null
+    /// semaphore.
     VkSemaphoreSubmitInfo acquire(Image image, VkSemaphore semaphore, const Usage& first_use) {
         return calls_->acquire(stream_, Ids::raw(image), semaphore, first_use);
     }

@@ -107,6 +107,7 @@ struct Startup {
         .insert = on_any_thread<&Core::resources, &Resources::insert>,
         .erase = on_any_thread<&Core::resources, &Resources::erase>,
         .layout = on<Core, &Core::layout_of>,
+        .keep_layout = on_part<&Core::resources, &Resources::keep_layout>,
         .add_queue = on_any_thread<&Core::submissions, &Submissions::add_queue>,
         .begin = on_part<&Core::submissions, &Submissions::begin>,
         .ticket = on_part<&Core::submissions, &Submissions::ticket>,

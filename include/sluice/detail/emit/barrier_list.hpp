@@ -4,6 +4,7 @@
 
 #include <bit>
 #include <cstddef>
+#include <cstdint>
 
 #include "../../batch.hpp"
 #include "../base/list.hpp"
@@ -20,18 +21,41 @@ public:
         std::size_t memory = 0, buffers = 0, images = 0;
     };
 
+    // `tag` is the tracker's. A list with one must live as long as the tracker's inside.
+    explicit BarrierList(std::uint64_t tag = 0) : tag_(static_cast<std::uint32_t>(tag >> 32 ^ tag)) {}
+
+    // Whether the batch came from a list with this tag, which has had other barriers in its place since.
+    static bool is_stale(const Batch& batch, std::uint64_t tag) {
+        const BatchStamp& stamp = batch.stamp_;
+        if (!stamp.list || stamp.check != check_of(batch, static_cast<std::uint32_t>(tag >> 32 ^ tag))) return false;
+        const BarrierList& list = *stamp.list;
+        const auto is_overwritten = [&](const auto& seen, const auto& items, std::uint32_t last_filled) {
+            return !seen.empty() && (items.empty() ? last_filled : list.serial_) != stamp.serial;
+        };
+        return is_overwritten(batch.memory, list.memory_, list.memory_filled_) ||
+               is_overwritten(batch.buffers, list.buffers_, list.buffers_filled_) ||
+               is_overwritten(batch.images, list.images_, list.images_filled_);
+    }
+
     SLUICE_DETAIL_HOT void clear() {
+        if (!memory_.empty()) memory_filled_ = serial_;
+        if (!buffers_.empty()) buffers_filled_ = serial_;
+        if (!images_.empty()) images_filled_ = serial_;
+        ++serial_;
         memory_.clear();
         buffers_.clear();
         images_.clear();
         start_ = {};
     }
 
-    void assign(const Batch& batch) {
+    // Copies the batch, with those of its image barriers that `is_kept`.
+    template <class IsKept>
+    void assign(const Batch& batch, IsKept is_kept) {
         clear();
         for (const VkMemoryBarrier2& each : batch.memory) memory_.push_back(each);
         for (const VkBufferMemoryBarrier2& each : batch.buffers) buffers_.push_back(each);
-        for (const VkImageMemoryBarrier2& each : batch.images) images_.push_back(each);
+        for (const VkImageMemoryBarrier2& each : batch.images)
+            if (is_kept(each)) images_.push_back(each);
     }
 
     bool empty() const { return memory_.empty() && buffers_.empty() && images_.empty(); }
@@ -84,12 +108,22 @@ public:
     }
 
     SLUICE_DETAIL_HOT Batch view(Bound from, Bound to) const {
-        return {{memory_.begin() + from.memory, to.memory - from.memory},
-                {buffers_.begin() + from.buffers, to.buffers - from.buffers},
-                {images_.begin() + from.images, to.images - from.images}};
+        Batch batch{{memory_.begin() + from.memory, to.memory - from.memory},
+                    {buffers_.begin() + from.buffers, to.buffers - from.buffers},
+                    {images_.begin() + from.images, to.images - from.images}};
+        batch.stamp_ = {this, serial_, check_of(batch, tag_)};
+        return batch;
     }
 
 private:
+    // A batch whose spans were pointed elsewhere is the caller's own.
+    SLUICE_DETAIL_HOT static std::uint32_t check_of(const Batch& batch, std::uint32_t tag) {
+        const auto word = [](const void* address) {
+            return static_cast<std::uint32_t>(reinterpret_cast<std::uintptr_t>(address));
+        };
+        return tag + word(batch.memory.data()) + word(batch.buffers.data()) + word(batch.images.data());
+    }
+
     template <class Barrier2>
     SLUICE_DETAIL_HOT static Barrier2& fill(Barrier2& out, VkStructureType type, const Barrier& barrier) {
         const Scope src = barrier.src, dst = barrier.dst;
@@ -109,6 +143,9 @@ private:
     List<VkBufferMemoryBarrier2> buffers_;
     List<VkImageMemoryBarrier2> images_;
     Bound start_;
+    std::uint32_t tag_;
+    // Counts the clears. Each array remembers the last count at which it had barriers.
+    std::uint32_t serial_ = 0, memory_filled_ = 0, buffers_filled_ = 0, images_filled_ = 0;
 };
 
 inline Batch refused(Result result) { return {.result = result}; }

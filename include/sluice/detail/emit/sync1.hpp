@@ -5,25 +5,12 @@
 
 #include <cstdint>
 
+#include "../../queue.hpp"
 #include "../base/list.hpp"
 #include "../vulkan/stages.hpp"
 #include "barrier_list.hpp"
 
 namespace sluice::detail {
-
-// Each newer bit becomes the narrowest older one that includes it.
-inline VkPipelineStageFlags lower_stages(Stages stages, VkPipelineStageFlags if_none) {
-    constexpr Stages old_bits = bit(26) - 1;
-    constexpr Stages transfers = stage::copy | stage::resolve | stage::blit | stage::clear;
-    constexpr Stages inputs = stage::index | stage::attribute;
-    Stages lowered = stages & old_bits;
-    if (stages & transfers) lowered |= stage::transfer;
-    if (stages & inputs) lowered |= stage::vertex_input;
-    // Naming its stages one by one would need their features.
-    if (stages & stage::pre_rasterization) lowered |= stage::all_graphics;
-    if (stages & ~(old_bits | transfers | inputs | stage::pre_rasterization)) lowered |= stage::all_commands;
-    return lowered ? static_cast<VkPipelineStageFlags>(lowered) : if_none;
-}
 
 inline VkAccessFlags lower_access(Access bits) {
     constexpr Access old_bits = bit(28) - 1;
@@ -80,8 +67,7 @@ private:
                                    lower_access(b.dstAccessMask), b.oldLayout, b.newLayout, b.srcQueueFamilyIndex,
                                    b.dstQueueFamilyIndex, b.image, b.subresourceRange});
 
-        function(cmd, lower_stages(src, VK_PIPELINE_STAGE_TOP_OF_PIPE_BIT),
-                 lower_stages(dst, VK_PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT), batch.flags,
+        function(cmd, lower_stages(src), lower_stages(dst ? dst : stage::bottom), batch.flags,
                  static_cast<std::uint32_t>(memory_.size()), memory_.begin(),
                  static_cast<std::uint32_t>(buffers_.size()), buffers_.begin(),
                  static_cast<std::uint32_t>(images_.size()), images_.begin());

@@ -46,6 +46,11 @@ public:
         return cell;
     }
 
+    bool is_zeroed(const Slot& slot) const {
+        return slot.needs_full_check() && !slot.runs &&
+               rules.state(slot.whole.state).layout == layout::zero_initialized;
+    }
+
     // What `advance` would do.
     Outcome preview(const Slot& slot, const Cell& cell, DemandId demand) {
         return rules.outcome(current(slot, cell).state, demand, queue);

@@ -24,11 +24,18 @@ public:
         return !modes_.has(Modes::in_pass) && (modes_.has(Modes::will_suspend) || modes_.has(Modes::will_resume));
     }
 
+    // Of the pass that the open step declares.
+    void declare_view_mask(std::uint32_t view_mask) {
+        declared_view_mask_ = view_mask;
+        declared_step_ = engine_.ledger.step();
+    }
+
     // A suspended pass keeps its attachments, so its next part has them already.
     template <class Flush>
     void begin_pass(std::uint32_t view_mask, Flush flush) {
         const bool resumes = modes_.has(Modes::suspended);
-        if (!resumes) list_declared(attachments_, access::attachment_writes);
+        if (!view_mask && declared_step_ == engine_.ledger.step()) view_mask = declared_view_mask_;
+        if (!resumes) list_declared(attachments_, is_written_by_draws);
         flush();
         if (!resumes) hold(attachments_, Demand::Kind::attach);
         view_mask_ = view_mask;
@@ -57,10 +64,11 @@ public:
 
     const List<Region>& attachments() const { return attachments_; }
 
-    // The one barrier that a pass can hold: between its own framebuffer accesses to one of its attachments.
+    // The one barrier that a pass can hold: between its own framebuffer accesses to what its draws write.
     bool is_local_read(StateId from, BarrierId id) const {
         const Barrier& barrier = engine_.rules.barrier(id);
-        constexpr Scope allowed{stage::framebuffer, access::attachment | access::input};
+        const Access storage = barrier.new_layout == layout::local_read ? access::storage : 0;
+        const Scope allowed{stage::framebuffer, access::attachment | access::input | storage};
         return engine_.rules.state(from).hold == State::Hold::attached && !barrier.changes_resource() &&
                (barrier.new_layout == layout::local_read || barrier.new_layout == VK_IMAGE_LAYOUT_GENERAL) &&
                allowed.contains(barrier.src) && allowed.contains(barrier.dst);
@@ -70,7 +78,7 @@ public:
     template <class Flush>
     std::uint64_t begin_split(List<Region>& regions, Flush flush) {
         split_steps_.push_back(engine_.ledger.step());
-        list_declared(regions, 0);
+        list_declared(regions, [](const Demand&) { return true; });
         flush();
         hold(regions, Demand::Kind::hold);
         modes_.set(Modes::split_open, true);
@@ -96,12 +104,18 @@ private:
         modes_.set(Modes::will_suspend, will_suspend);
     }
 
-    // Lists the ranges of the step that have one of `accesses`, or all of them if that is 0.
-    void list_declared(List<Region>& regions, Access accesses) const {
+    // The layout for local reads says that a storage image, too, is accessed at each fragment's own place.
+    static bool is_written_by_draws(const Demand& demand) {
+        return (demand.scope.access & access::attachment_writes) ||
+               (demand.writes() && demand.layout == layout::local_read);
+    }
+
+    // Lists the ranges of the step whose demand `suits`.
+    void list_declared(List<Region>& regions, bool (*suits)(const Demand&)) const {
         regions.clear();
         engine_.ledger.for_each_declared([&](Slot& slot, const Box& box) {
             slot.for_each(box, [&](const Cell& cell, RunKey begin, RunKey end) {
-                if (accesses && !(engine_.rules.demand(cell.pending).scope.access & accesses)) return;
+                if (!suits(engine_.rules.demand(cell.pending))) return;
                 slot.keys().for_each_box(begin, end, [&](const Box& part) {
                     regions.push_back({&slot, slot.id, part});
                 });
@@ -120,7 +134,8 @@ private:
 
     Engine& engine_;
     Modes& modes_;
-    std::uint32_t view_mask_ = 0;
+    std::uint32_t view_mask_ = 0, declared_view_mask_ = 0;
+    std::uint64_t declared_step_ = 0;
     List<Region> attachments_;
     List<std::uint64_t> split_steps_;
 };

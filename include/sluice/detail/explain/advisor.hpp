@@ -104,6 +104,25 @@ public:
         if (!record.needless_general) record.needless_general = use;
     }
 
+    // Two uses of one step, on ranges that overlap.
+    void side_by_side(Record& record, Usage write, Usage read, const std::string& step) {
+        // A pass has its own order, and unordered writes ask for none.
+        if (!writes(write) || writes(read) || !read.access() || (write.stages() & read.stages()) ||
+            write.is_unordered() || (write.access() & (access::attachment_writes | access::host_write)))
+            return;
+        give(Kind::forgotten_flush, record,
+             in_quotes(step) + " writes it in " + bits_text(write.stages(), stage_table) + " and reads it in " +
+                 bits_text(read.stages(), stage_table) + ", with no barrier in between.",
+             "Flush between the two commands, unless they touch different parts of it.");
+    }
+
+    void added_twice(Record& record, const Record& earlier) {
+        give(Kind::added_twice, record,
+             "Its handle was added before, as " + in_quotes(earlier.facts.name) +
+                 ". Uses of one get no barrier against the other.",
+             "Keep the first id, or remove it when its resource is destroyed.");
+    }
+
     // Comes just before the use enters the cell's history.
     void touching(Record& record, RunHistory& cell, const Declared& declared, const StepUse& use) {
         const auto shares_general = [&](const StepUse& other) {
@@ -204,9 +223,9 @@ private:
 
     // What only a whole frame, or a whole life, can tell.
     void judge(Record& record) {
-        if (const auto use = std::exchange(record.needless_general, {}); use && !record.needs_general &&
-                                                                         !config_.unified_image_layouts &&
-                                                                         !record.shape.traits.has(Traits::mappable))
+        if (const auto use = std::exchange(record.needless_general, {});
+            use && !record.needs_general && !config_.unified_image_layouts && !record.shape.traits.kept &&
+            !record.shape.traits.has(Traits::mappable))
             give(Kind::general_layout, record,
                  in_quotes(use->step->name) + " uses it in GENERAL, which nothing has needed it in.",
                  "Drop in_layout(), and name the layout that is made for the usage in descriptors and commands.");

@@ -13,6 +13,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <unordered_map>
 #include <utility>
 #include <variant>
 #include <vector>
@@ -40,8 +41,10 @@ public:
           advisor_(tracker.context.config, limit) {}
 
     void added(ResourceId id, std::uint32_t samples, bool is_linear) {
+        const Record* twin = records_.twin_of(id);
         Record* record = records_.find(id);
         if (!record) return;
+        if (twin) advisor_.added_twice(*record, *twin);
         record->seen_added = true;
         record->facts.samples = samples;
         record->facts.is_linear = is_linear;
@@ -129,6 +132,7 @@ private:
                     enter(*record, use, noted.in_pass);
         for (const Unstored& each : noted.unstored)
             if (Record* record = records_.find(each.id)) Advisor::unstored(*record, each);
+        compare_uses(noted);
         count_savings(noted);
     }
 
@@ -316,6 +320,21 @@ private:
         Box other_aspect = reach_of(record, use);
         other_aspect.planes ^= use.box.planes;
         record.cells.update(other_aspect, [&](RunHistory& cell) { cell.past = {.write = touch, .is_complete = true}; });
+    }
+
+    // Shows the advisor each write of the step beside each read that overlaps it.
+    void compare_uses(const NotedStep& noted) {
+        std::unordered_map<ResourceId, std::vector<const Declared*>> reads;
+        for (const Declared& use : noted.uses)
+            if (use.kind == Demand::Kind::use && !writes(use.usage)) reads[use.id].push_back(&use);
+        for (const Declared& write : noted.uses) {
+            const auto found = writes(write.usage) ? reads.find(write.id) : reads.end();
+            Record* record = found != reads.end() ? records_.find(write.id) : nullptr;
+            if (!record) continue;
+            for (const Declared* read : found->second)
+                if (read->box.overlaps(write.box))
+                    advisor_.side_by_side(*record, write.usage, read->usage, builder_.label->name);
+        }
     }
 
     void count_savings(const NotedStep& noted) {

@@ -33,9 +33,16 @@ public:
             const Shape& shape = description.shape;
             known = all.emplace(id, Record{shape, facts_about(shape, registry_.name(id)), {shape, {}}}).first;
         }
+        if (Description now; registry_.read(id, now)) known->second.shape = now.shape;
         // Handles aren't unique, so a barrier is taken to be about the resource with that handle that was used last.
         by_handle_[key_of(known->second.shape)] = id;
         return &known->second;
+    }
+
+    // Another resource with the handle of one that is being added, if any.
+    Record* twin_of(ResourceId id) {
+        Description description;
+        return registry_.read(id, description) ? with_handle(key_of(description.shape)) : nullptr;
     }
 
     void remove(ResourceId id) {

@@ -86,6 +86,8 @@ private:
     struct ForResource {
         Level needed = 0;             // The most that any of its ranges does.
         Level reached_by_repeat = 0;  // Until its ranges have been told.
+        DemandId first_demand{};      // Only while it is ZERO_INITIALIZED.
+        std::uint32_t first_position = 0;
     };
 
     // One of the target's early releases that the step acquires or abandons.
@@ -134,6 +136,8 @@ private:
         if (const Level reached = std::exchange(resource.reached_by_repeat, 0))
             table_.update_all(window.resource, [&](ForRange& range) { raise_to(range.reached, reached); });
 
+        if (!window.is_operation() && target_->is_zeroed(*resources_[window.resource])) check_zeroed(window);
+
         // A use that discards must not overtake those before it, even if it could share their barrier.
         const bool keeps_its_turn = window.leads || target_->rules.demand(window.demand).discard;
         Level level = 0;
@@ -153,6 +157,19 @@ private:
         if (window.is_operation()) complete_operation(window, level);
         raise_to(resource.needed, level);
         return level;
+    }
+
+    // The first step that uses it takes all of it to one layout.
+    SLUICE_DETAIL_COLD void check_zeroed(const Window& window) {
+        ForResource& resource = table_[window.resource];
+        if (!resource.first_demand) resource.first_position = window.position;
+        if (resource.first_position != window.position) return;
+        RuleCache& rules = target_->rules;
+        resource.first_demand = rules.merged(resource.first_demand, window.demand);
+        const VkImageAspectFlags aspects = resources_[window.resource]->shape.traits.aspects;
+        if (!resource.first_demand || (aspects & ~facts_of(rules.demand(window.demand).layout).aspects))
+            refuse(refusal::leaves_zero_in_parts, window.resource);
+        step_acquires_ = true;
     }
 
     void need_call(const Window& window) {

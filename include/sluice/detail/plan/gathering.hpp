@@ -26,10 +26,11 @@ public:
                   std::span<const PlanRecording::Attachment> attachments) {
         position_ = position;
         attachments_ = attachments;
+        widened_.clear();
         Joiner joiner;
         for (const CheckedUse& member : members) advance(member, 0, joiner);
         for (const Window& window : windows) {
-            if (window.repeats) continue;
+            if (window.repeats || leaves_zero(window, windows, joiner)) continue;
             const CheckedUse use{resources_[window.resource], window.box, window.demand};
             if (window.when == DeclaredSteps::When::after) end_uses();
             if (window.is_operation())
@@ -41,6 +42,22 @@ public:
     }
 
 private:
+    // An image that is still ZERO_INITIALIZED gets one use of all of it, for all windows of its step.
+    SLUICE_DETAIL_HOT bool leaves_zero(const Window& window, std::span<const Window> step, Joiner& joiner) {
+        Slot& slot = *resources_[window.resource];
+        if (!slot.needs_full_check() || window.is_operation()) return false;
+        if (std::count(widened_.begin(), widened_.end(), window.resource)) return true;
+        if (!target_->engine.is_zeroed(slot)) return false;
+
+        RuleCache& rules = target_->engine.rules;
+        DemandId all{};
+        for (const Window& each : step)
+            if (each.resource == window.resource && !each.is_operation()) all = rules.merged(all, each.demand);
+        advance({&slot, slot.shape.whole(), rules.intern(for_whole_image(rules.demand(all)))}, window.earliest, joiner);
+        widened_.push_back(window.resource);
+        return moves_ownership_ = true;  // Later barriers must follow it, as they do an acquire.
+    }
+
     void advance(const CheckedUse& use, std::uint32_t least, Joiner& joiner) {
         Engine& engine = target_->engine;
         engine.advance_box(*use.slot, use.box, use.demand, joiner, [&](Piece piece) {
@@ -107,6 +124,7 @@ private:
     std::uint32_t position_ = 0;
     std::span<const PlanRecording::Attachment> attachments_;
     bool moves_ownership_ = false;
+    List<PlanResource> widened_;
     Pieces releases_;
     Slot* giver_ = nullptr;
 };

@@ -75,16 +75,14 @@ public:
 private:
     using Step = DeclaredSteps::Step;
 
+    // What some step does. Any but a plain use may leave a state that refuses a later one.
+    enum Feature : std::uint8_t { uses_host = 1, releases = 2, does_more_than_use = 4 };
+
     // One of the plan's demands in the target's numbers.
     struct Translation {
         DemandId demand{};
-        bool can_settle = false, on_host = false, is_use = false, releases = false;
-    };
-
-    // What the steps do between them.
-    struct Features {
-        bool uses_host = false, releases = false;
-        bool refuses_itself = false;  // An earlier step may leave a state that refuses a later one.
+        bool can_settle = false;
+        std::uint8_t features = 0;
     };
 
     const Arrangement& chosen() const { return reordered_wins_ ? reordered_ : declared_; }
@@ -100,7 +98,7 @@ private:
         is_compiled_ = false;
         declared_.order.clear();
         reordered_.order.clear();
-        features_ = {};
+        unsigned features = 0;
         for (std::uint32_t at = 0; at < used.all().size(); ++at)
             numbers_[index_of(used.all()[at]->id)] = PlanResource{at};
         for (DeclaredSteps::Use& use : plan_.uses) {
@@ -110,14 +108,13 @@ private:
             use.demand = translation.demand;
             use.resource = numbers_[index_of(use.slot->id)];
             use.is_repeatable = translation.can_settle && use.slot->shape.is_whole(use.box);
-            features_.uses_host |= translation.on_host;
-            features_.releases |= translation.releases;
-            features_.refuses_itself |= !translation.is_use;
+            features |= translation.features;
         }
         for (std::uint32_t step = 0; step < plan_.steps.size(); ++step) {
             declared_.order.push_back(step);
-            features_.refuses_itself |= plan_.steps[step].continues_pass;
+            if (plan_.steps[step].continues_pass) features |= does_more_than_use;
         }
+        features_ = features;
         find_windows(declared_);
         return is_compiled_ = true;
     }
@@ -127,8 +124,10 @@ private:
         Demand demand = narrowed(engine.rules.demand(own), queue_);
         demand.other_aspect = {};
         if (own >= translations_.size()) translations_.resize(std::size_t{own} + 1);
-        translations_[own] = {target_->engine.rules.intern(demand), demand.can_settle(), demand.on_host(),
-                              demand.kind == Demand::Kind::use, demand.kind == Demand::Kind::release};
+        Translation& translation = translations_[own] = {target_->engine.rules.intern(demand), demand.can_settle()};
+        if (demand.on_host()) translation.features |= uses_host;
+        if (demand.kind == Demand::Kind::release) translation.features |= releases;
+        if (demand.kind != Demand::Kind::use) translation.features |= does_more_than_use;
         return true;
     }
 
@@ -154,9 +153,9 @@ private:
         if (!compile()) return {refusal::queue_lacks_stages};
 
         target_->start_recording();
-        if (features_.releases) target_->fix_family();
-        bool may_be_refused = features_.refuses_itself || target_->modes.fast_path_off() ||
-                              (target_->engine.timelines && features_.uses_host);
+        if (features_ & releases) target_->fix_family();
+        bool may_be_refused = (features_ & does_more_than_use) || target_->modes.fast_path_off() ||
+                              (target_->engine.timelines && (features_ & uses_host));
         target_slots_.clear();
         for (const Slot* own : used.all()) {
             Slot* slot = target_->slot_of(own->id);
@@ -254,7 +253,7 @@ private:
     List<Slot*> target_slots_;        // By PlanResource.
     List<Translation> translations_;  // By the plan's own demand.
     VkQueueFlags queue_ = 0;          // What they were narrowed to.
-    Features features_;
+    unsigned features_ = 0;
 
     Arrangement declared_, reordered_;
     bool reordered_wins_ = false;

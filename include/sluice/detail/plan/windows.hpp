@@ -67,11 +67,13 @@ private:
             const DeclaredSteps::Step& step = plan.steps[order[position]];
             for (std::size_t at = step.end; at-- > step.begin;) {
                 const DeclaredSteps::Use& use = plan.uses[at];
-                const Window whole{use.box, use.resource, use.demand, position, 0, false, repeats_[at] != 0, use.when};
-                if (whole.is_operation())
+                if (repeats_[at]) {
+                    reversed_.push_back({use.box, use.resource, use.demand, position, 0, false, true});
+                    continue;
+                }
+                if (use.when != DeclaredSteps::When::during) {
                     later_.update(use.resource, use.box, [](DemandId& group, RunKey, RunKey) { group = {}; });
-                if (whole.is_operation() || whole.repeats) {
-                    reversed_.push_back(whole);
+                    reversed_.push_back({use.box, use.resource, use.demand, position, 0, false, false, use.when});
                     continue;
                 }
                 const auto first = static_cast<std::ptrdiff_t>(reversed_.size());

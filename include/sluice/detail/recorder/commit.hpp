@@ -50,7 +50,7 @@ public:
             join(least, count);
             failure = joined_.add_to(tracker_, Allowed::any);
         }
-        if (!failure) at(0).entry.assign(joined_.entry.view());
+        if (!failure) at(0).entry.assign(joined_.entry.view(), [](const auto&) { return true; });
         return failure;
     }
 

@@ -18,7 +18,7 @@ class Committer final : public Recording {
 public:
     using Recording::Recording;
 
-    BarrierList entry;
+    BarrierList entry{context.registry.tag()};
 
     // What stands in the way of a commit to this target, whatever state that is in.
     Failure check_against(const Stream& target) {
@@ -139,11 +139,12 @@ private:
 
             const bool checks = allowed != Allowed::any || slot->needs_full_check() || target.modes.fast_path_off();
             local.keys().for_each_box(begin, end, [&](const Box& box) {
-                const CheckedUse use{slot, box, translation.entry};
+                CheckedUse use{slot, box, translation.entry};
+                if (checks && !refusal) refusal = widen_if_zeroed(target.engine, use);
                 if (checks && !refusal) refusal = check_first_use(use, allowed);
                 if (refusal) return;
-                target.engine.ledger.declare(*slot, box, translation.entry);
-                if (translation.closed) first_uses_.push_back({use, cell.state});
+                target.engine.ledger.declare(*slot, use.box, use.demand);
+                if (translation.closed) first_uses_.push_back({{slot, box}, cell.state});
             });
             return !refusal;
         });

@@ -33,7 +33,7 @@ public:
 
     Result use_set(SetId id) override {
         UsedSets::Use use = sets.look_up(id);
-        if (!use.set) return context.fail(refusal::unknown_id, {"use a set"});
+        if (!use.set) return context.fail(refusal::unknown_id, {.action = "use a set", .set = id});
         if (!can_narrow(working_scope(use.usage), queue_flags()))
             return context.fail(refusal::queue_lacks_stages, {"use a set", nullptr, &use.usage});
         start_recording();

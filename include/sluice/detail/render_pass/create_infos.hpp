@@ -154,8 +154,8 @@ private:
         if (each.by_region && view_masks_.front()) flags |= VK_DEPENDENCY_VIEW_LOCAL_BIT;
         const VkSubpassDependency d{each.from,
                                     each.to,
-                                    lower_stages(each.src.stages, VK_PIPELINE_STAGE_TOP_OF_PIPE_BIT),
-                                    lower_stages(each.dst.stages, VK_PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT),
+                                    lower_stages(each.src.stages),
+                                    lower_stages(each.dst.stages ? each.dst.stages : stage::bottom),
                                     lower_access(each.src.access),
                                     lower_access(each.dst.access),
                                     flags};

@@ -154,12 +154,21 @@ private:
                can(attachment.stencilLoadOp, aspects & aspect::stencil);
     }
 
+    // The pass leaves it as it is, in a layout that it has anyway if one is given.
+    static Refusal complete_unused(const Attachment& given, Traits traits, VkAttachmentDescription& attachment) {
+        const VkImageLayout layout = given.after    ? given.after->layout()
+                                     : given.before ? given.before->layout()
+                                                    : VK_IMAGE_LAYOUT_UNDEFINED;
+        attachment.initialLayout = attachment.finalLayout = layout ? layout : VK_IMAGE_LAYOUT_GENERAL;
+        return check_layout(attachment.finalLayout, traits, traits.aspects, {});
+    }
+
     Refusal complete(std::uint32_t number) {
         const Attachment& given = info_.attachments[number];
         VkAttachmentDescription& attachment = attachments[number];
         AttachmentUses& uses = attachment_uses[number];
         std::vector<SubpassUse>& subpasses = uses.subpasses;
-        if (subpasses.empty()) return {Result::invalid_argument, "no subpass uses it. Use it, or leave it out."};
+        if (subpasses.empty()) return complete_unused(given, uses.traits, attachment);
         if (!can_clear(attachment, subpasses.front()))
             return {Result::invalid_usage, "it is cleared, but its first subpass only reads it. Load it instead."};
 

@@ -21,6 +21,7 @@ struct PassAttachment {
     VkImageLayout initial_layout = VK_IMAGE_LAYOUT_UNDEFINED, final_layout = VK_IMAGE_LAYOUT_UNDEFINED;
     std::vector<SubpassUse> subpasses;
     AttachmentOps ops;
+    bool may_have_one_layer = false;  // It is a map, or no subpass uses it.
 };
 
 class PassSummary {
@@ -62,7 +63,7 @@ private:
 
         bool views_differ = false;
         for (subpass_ = 0; subpass_ < info.subpassCount; ++subpass_) {
-            read_subpass(info.pSubpasses[subpass_]);
+            read_subpass(info.pSubpasses[subpass_], chained_attachment_accesses(info.pNext));
             if (has_density) add_map(density.fragmentDensityMapAttachment, usage::density_map);
             const std::uint32_t mask = view_mask(info);
             views_differ |= subpass_ && mask != views;
@@ -93,21 +94,23 @@ private:
     }
 
     template <class Description>
-    void read_subpass(const Description& subpass) {
+    void read_subpass(const Description& subpass, Scope more) {
         is_malformed_ |= (subpass.inputAttachmentCount && !subpass.pInputAttachments) ||
                          (subpass.colorAttachmentCount && !subpass.pColorAttachments);
         if (is_malformed_) return;
+        more |= chained_attachment_accesses(chain_of(subpass));
+        const Usage chained{more.stages, more.access};
         for (std::uint32_t at = 0; at < subpass.inputAttachmentCount; ++at)
             add_reference(&subpass.pInputAttachments[at], usage::input_attachment);
         for (std::uint32_t at = 0; at < subpass.colorAttachmentCount; ++at) {
-            add_reference(&subpass.pColorAttachments[at], usage::color_read_write);
+            add_reference(&subpass.pColorAttachments[at], usage::color_read_write | chained);
             if (subpass.pResolveAttachments) add_reference(&subpass.pResolveAttachments[at], usage::color_resolve);
         }
         const auto* depth = subpass.pDepthStencilAttachment;
         if (depth) {
             const bool read_only =
                 is_read_only(depth->layout, aspect::depth) && is_read_only(stencil_layout(*depth), aspect::stencil);
-            add_reference(depth, read_only ? usage::depth_read : usage::depth_write);
+            add_reference(depth, read_only ? usage::depth_read : usage::depth_write | chained);
         }
 
         VkSubpassDescriptionDepthStencilResolve resolve{};
@@ -152,7 +155,8 @@ private:
                              std::vector<SubpassUse>& way) {
             // A write to one aspect may rewrite the other, so each has the accesses of both.
             const AttachmentOps ops = subpasses.has_ops && !way.empty() ? add_ops(way, attachment) : AttachmentOps{};
-            parts.push_back({number, of & aspect::planes ? aspect::color : of, from, to, way, ops});
+            parts.push_back({number, of & aspect::planes ? aspect::color : of, from, to, way, ops,
+                             !subpasses.has_ops || way.empty()});
         };
         VkAttachmentDescriptionStencilLayout stencil{{}, nullptr, attachment.initialLayout, attachment.finalLayout};
         bool apart =

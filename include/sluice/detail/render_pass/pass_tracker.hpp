@@ -49,11 +49,11 @@ public:
         all_.clear();
         resolve(stream, all_);
         if (stream.context.config.serialize) all_.serialize();
-        Batch batch = all_.view();
-        images_.clear();
-        for (const VkImageMemoryBarrier2& barrier : batch.images)
-            if (stream.context.config.serialize || !drop(barrier, stream.queue_flags())) images_.push_back(barrier);
-        batch.images = images_;
+        BarrierList& kept = stream.pass_barriers.of(this);
+        kept.assign(all_.view(), [&](const VkImageMemoryBarrier2& barrier) {
+            return stream.context.config.serialize || !drop(barrier, stream.queue_flags());
+        });
+        const Batch batch = kept.view();
         if (stream.observer()) stream.observer()->stepped(stream, batch);
 
         for (const Attached& each : attached_)
@@ -67,6 +67,7 @@ private:
         const PassAttachment* part;
         ResourceId id;
         VkImageSubresourceRange range;
+        Box box = {};  // That of `use` may be wider.
         CheckedUse use = {};
         bool was_dropped = false;
     };
@@ -104,10 +105,15 @@ private:
         attached_.clear();
         for (const PassAttachment& part : summary_->parts) {
             const Target& target = targets[part.attachment];
-            for_each_layer_run(summary_->views, layers, [&](std::uint32_t first, std::uint32_t count) {
-                const VkImageSubresourceRange range{part.aspects, target.mip, 1, target.layer + first, count};
-                attached_.push_back({&part, Ids::raw(target.image), range});
-            });
+            const auto attach = [&](std::uint32_t first, std::uint32_t count) {
+                const VkImageAspectFlags aspects = target.plane ? target.plane : part.aspects;
+                attached_.push_back(
+                    {&part, Ids::raw(target.image), {aspects, target.mip, 1, target.layer + first, count}});
+            };
+            if (part.may_have_one_layer)
+                for_each_run_of_map(stream.context.registry, target, summary_->views, layers, attach);
+            else
+                for_each_layer_run(summary_->views, layers, attach);
         }
         for (Attached& each : attached_)
             if (const Result result = validate_one(stream, each); result != Result::ok) return result;
@@ -118,10 +124,9 @@ private:
 
     // The layouts are the pass's whatever Config prefers, and a load op reads even an image that is only an input.
     static Demand demand_of(const Stream& stream, const Attached& each, Usage usage, Demand::Kind kind) {
-        const Request request{usage, each.use.slot->shape.traits, each.range.aspectMask, stream.queue_flags(), kind};
-        Demand demand = make_demand(request, {});
-        demand.names_no_family = !demand.exclusive && uses_sync1(stream.context.config);
-        return demand;
+        const Request request{usage, each.use.slot->shape.traits, each.range.aspectMask, stream.queue_flags(), kind,
+                              true};
+        return make_demand(request, stream.context.config);
     }
 
     // A usage that asks only for a graphics queue, and for an image that allows the layout.
@@ -129,9 +134,10 @@ private:
 
     Result validate_one(Stream& stream, Attached& each) const {
         const Usage least = least_usage(each);
-        const Call call{"attach", &each.id, &least, {&each.range}};
+        const Call call{"attach", &each.id, &least, {&each.range}, {}, {}, true};
         if (const Result result = validate(stream, call, Demand::Kind::use, each.use); result != Result::ok)
             return result;
+        each.box = each.use.box;
         for (const Attached* other = attached_.data(); other != &each; ++other)
             if (other->id == each.id && other->use.box.overlaps(each.use.box) &&
                 other->part->attachment != each.part->attachment)
@@ -142,16 +148,21 @@ private:
 
     Result admit_one(Stream& stream, Attached& each) const {
         const Usage least = least_usage(each);
-        const Call call{"attach", &each.id, &least, {&each.range}};
+        const Call call{"attach", &each.id, &least, {&each.range}, {}, {}, true};
         if (const Result result = prepare(stream, call, Demand::Kind::use, each.use); result != Result::ok)
             return result;
+
+        const Traits traits = each.use.slot->shape.traits;
+        if (traits.planes > 1 && (traits.aspects & aspect::planes) && each.range.aspectMask == aspect::color)
+            return stream.context.fail(
+                {Result::wrong_aspect, "its planes are disjoint. Name the view's in Target::plane."}, call);
 
         const ExternalSync sync = external_sync_of(each);
         const Scope scope = sync.entry_scope(stream.queue_flags());
         Demand demand = demand_of(stream, each, {scope.stages, scope.access, least.layout()}, Demand::Kind::use);
         if (sync.changes() && !demand.writes()) demand.write = {std::exchange(demand.reads, 0), access::memory_write};
-        demand.discard =
-            each.part->initial_layout == VK_IMAGE_LAYOUT_UNDEFINED && !each.use.slot->shape.traits.has(Traits::slices);
+        demand.discard = each.part->initial_layout == VK_IMAGE_LAYOUT_UNDEFINED && !traits.has(Traits::slices) &&
+                         !(traits.aspects & aspect::planes) && !stream.engine.is_zeroed(*each.use.slot);
         each.use.demand = stream.engine.rules.intern(demand);
         return admit(stream, each.use, call);
     }
@@ -166,7 +177,7 @@ private:
                             barrier.dstQueueFamilyIndex};
         for (Attached& each : attached_) {
             const Shape& shape = each.use.slot->shape;
-            const VkImageSubresourceRange own = shape.range_of(each.use.box);
+            const VkImageSubresourceRange own = shape.range_of(each.box);
             const bool inside = shape.handle == std::bit_cast<std::uint64_t>(barrier.image) &&
                                 !(range.aspectMask & ~own.aspectMask) && range.baseMipLevel == own.baseMipLevel &&
                                 range.levelCount == 1 && range.baseArrayLayer >= own.baseArrayLayer &&
@@ -185,14 +196,13 @@ private:
         demand.origin = {};
         demand.pairs = exit.visible;
         demand.ends_with_transition = !part.subpasses.empty() && part.subpasses.back().layout != part.final_layout;
-        return {each.use.slot, each.use.box, stream.engine.rules.intern(demand)};
+        return {each.use.slot, each.box, stream.engine.rules.intern(demand)};
     }
 
     std::shared_ptr<const SharedSummary> summary_;
     std::vector<Attached> attached_;
     // Never folded, since a global barrier doesn't say which attachment it is for.
     BarrierList all_;
-    std::vector<VkImageMemoryBarrier2> images_;
 };
 
 }  // namespace sluice::detail

@@ -51,7 +51,7 @@ AttachmentOps add_ops(std::vector<SubpassUse>& subpasses, const Description& att
 
 // An image of this format that allows every usage.
 inline Traits traits_of(VkFormat format) {
-    return {0, static_cast<std::uint8_t>(aspects_of(format)), 1, 1, Traits::image};
+    return {0, static_cast<std::uint8_t>(aspects_of(format)), 1, 0, 1, Traits::image};
 }
 
 }  // namespace sluice::detail

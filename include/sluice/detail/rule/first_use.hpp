@@ -116,6 +116,7 @@ inline Decision decide_with_entry(State state, Demand& entry, const Demand& dema
         state.dirty = true;
     }
     entry.chains_earlier_readers = !entry.writes() || entry.unordered;
+    entry.is_followed = entry.kind != Demand::Kind::use;
     state.phase = State::Phase::closed;
     return HazardRule::decide(state, demand, first_queue, families);
 }

@@ -76,7 +76,7 @@ private:
 
     void use() {
         if (owned_elsewhere()) {
-            const bool keeps_contents = has_contents() && !demand_.discards();
+            const bool keeps_contents = (has_contents() || (state_.is_imported && !is_blind())) && !demand_.discards();
             // HOST can't take part in an ownership transfer (VUID-VkImageMemoryBarrier2-srcStageMask-03854).
             if (keeps_contents) return demand_.on_host() ? refuse(Result::wrong_queue) : transfer();
             // Without a transfer, this family can't rely on the layout either.
@@ -182,7 +182,8 @@ private:
         // Each of those reads needed a barrier, in a command buffer that didn't know that it was inside this pass.
         if (demand_.rereads_input) return refuse(Result::inside_rendering);
         const Scope device = demand_.device_scope();
-        const bool reads_otherwise = (device.access & ~access::attachment) || !state_.write.contains(demand_.write);
+        const bool reads_otherwise = (device.access & ~access::in_rasterization_order) ||
+                                     (device.stages & stage::fragment) || !state_.write.contains(demand_.write);
         if (reads_otherwise) order(state_.write, device);
         if (demand_.writes() && state_.reads[queue_]) {
             order({state_.reads[queue_], 0}, destination_of_write(true));
@@ -194,7 +195,12 @@ private:
 
     void transition() {
         if (demand_.discards()) out_.barrier.old_layout = VK_IMAGE_LAYOUT_UNDEFINED;
-        order(sources_of_transition(queue_), demand_.scope);
+        Scope sources = sources_of_transition(queue_);
+        // Without `acquire`, the wait for the presentation engine may be in any stage.
+        const bool was_presented = !has_contents() || state_.layout == VK_IMAGE_LAYOUT_PRESENT_SRC_KHR;
+        if (demand_.swapchain && was_presented && (!state_.write.stages || wrote_elsewhere(queue_)))
+            sources.stages = stage::all_commands;
+        order(sources, demand_.scope);
         after_transition();
     }
 
@@ -275,8 +281,8 @@ private:
         const bool leaves_device = is_outside(demand_.target);
         if (owned_elsewhere()) {
             // A recorder that goes on after this release counts on its layout, and on its being on this queue.
-            out_.waits.writer = demand_.chains_earlier_readers && wrote_elsewhere(queue_);
-            const bool misleads = demand_.chains_earlier_readers && changes_layout();
+            out_.waits.writer = demand_.is_followed && wrote_elsewhere(queue_);
+            const bool misleads = demand_.is_followed && changes_layout();
             if (families_[state_.owner] != demand_.target_family || misleads) refuse(Result::wrong_queue);
             return;
         }
@@ -365,6 +371,18 @@ private:
     }
 
     void assume() {
+        // The other side's work and layout may be told before or after its ownership. Only a use acquires it.
+        const bool stays_outside =
+            demand_.kind == Kind::assume && is_outside(state_.owner) && (state_.is_imported || !demand_.scope.stages);
+        // A recorder that went on from here has recorded no acquire.
+        if (stays_outside && demand_.is_followed) return refuse(Result::wrong_queue);
+        assume_use();
+        if (!stays_outside) return;
+        out_.next.owner = state_.owner;
+        out_.next.is_imported = true;
+    }
+
+    void assume_use() {
         const bool kept_layout = !changes_layout();
         after_transition();
         State& next = out_.next;
@@ -449,7 +467,7 @@ private:
 
     void own() {
         out_.next.owner = demand_.exclusive ? queue_ : nobody;
-        out_.next.inherits_owner = false;
+        out_.next.inherits_owner = out_.next.is_imported = false;
     }
 
     void set_hold(Hold hold) { out_.next.hold = state_.hold == Hold::none ? hold : state_.hold; }

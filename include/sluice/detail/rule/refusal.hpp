@@ -13,8 +13,7 @@ struct Refusal {
 };
 
 namespace refusal {
-inline constexpr Refusal unknown_id{
-    Result::invalid_id, "its id is null, was removed, or is another tracker's. Use the id that this tracker gave."};
+inline constexpr Refusal unknown_id{Result::invalid_id, nullptr};  // The message finds the reason, from the id.
 inline constexpr Refusal unknown_queue{Result::invalid_id,
                                        "the queue is null or another tracker's. Use one that add_queue() gave."};
 inline constexpr Refusal open_step{Result::wrong_order, "the step has uses that weren't flushed. Call flush() first."};
@@ -28,6 +27,13 @@ inline constexpr Refusal barrier_in_suspension{
     "Recorders do that by themselves if sluice::commit() gets all parts at once."};
 inline constexpr Refusal mixes_acquire_and_abandon{
     Result::released, "one step can't acquire part of a release and give up another part. Flush between them."};
+// VUID-VkImageMemoryBarrier-None-09053 and -09054, and the same for buffers.
+inline constexpr Refusal foreign_without_sync2{
+    Result::not_allowed,
+    "without synchronization2, a concurrent resource has no foreign owner. Use external_queue, or make it exclusive."};
+inline constexpr Refusal leaves_zero_in_parts{
+    Result::conflict,
+    "it must leave ZERO_INITIALIZED whole, in one barrier. Give it a first step with one layout that suits all of it."};
 inline constexpr Refusal no_queue{Result::wrong_order, "the tracker knows no queue. Call add_queue() first."};
 inline constexpr Refusal queue_lacks_stages{
     Result::wrong_queue, "the queue can't run those stages. Use a queue that can; Tracker::begin() chooses it."};
@@ -46,9 +52,9 @@ constexpr Refusal reason_for(Result refusal) {
     case Result::wrong_queue:
         return {refusal, "another queue family owns it. Do this there, or after a device use on this queue."};
     case Result::inside_rendering:
-        return {
-            refusal,
-            "it needs a barrier, and a pass allows none but that of local read. Declare it before begin_rendering()."};
+        return {refusal,
+                "it needs a barrier, and a pass has begun. If that pass is over, call end_rendering() first. If not, "
+                "declare this before begin_rendering(), since a pass allows no barrier but that of local read."};
     default:
         return {refusal,
                 "a range has one layout in a step, and no other use in a step that releases it. Flush between them."};

@@ -78,7 +78,8 @@ struct State {
     bool host_will_write = false;   // After the submission of `host_mover`, whose end therefore ends this history.
     bool write_is_aliased = false;  // It went through another resource, so only a global barrier makes it available.
     bool inherits_owner = false;    // In a recorder: only the host has used it, so its owner is the target's.
-    std::array<std::uint8_t, 2> unused{};
+    bool is_imported = false;       // It was said to have an outside owner, and hasn't been used since.
+    std::array<std::uint8_t, 1> unused{};
 
     bool is_released() const { return hold == Hold::released || hold == Hold::stranded; }
     bool may_refuse() const { return is_released() || hold == Hold::aliased || is_outside(owner); }
@@ -139,6 +140,10 @@ struct Demand {
     bool ends_with_transition = false;  // Of the pass that is left.
     bool follows_acquire = false;       // A host use that can't join an entry, since that may have to acquire.
     bool rereads_input = false;         // An entry that stands for reads of an input attachment in several steps.
+    bool is_followed = false;           // An entry that its command buffer goes on from.
+    bool swapchain = false;
+    std::uint8_t lone_aspect = 0;  // The one of depth and stencil that descriptors read, if that is all it does.
+    std::array<std::uint8_t, 5> unused{};
 
     Stages device_stages() const { return scope.stages & ~stage::host; }
     Scope device_scope() const {
@@ -150,7 +155,10 @@ struct Demand {
     bool only_reads() const { return kind == Kind::use && !writes() && !host_writes; }
     // Meeting it a second time changes nothing.
     bool can_settle() const {
-        return only_reads() && !opaque && !on_host() && !chains_earlier_readers && !ahead && !discard && !reads_input();
+        // A pass looks for its maps among the step's demands.
+        constexpr Access in_pass = access::input | access::shading_rate | access::density;
+        return only_reads() && !opaque && !on_host() && !chains_earlier_readers && !ahead && !discard &&
+               !(scope.access & in_pass);
     }
     bool reads_input() const { return (scope.access & access::input) != 0; }
     bool reads_memory() const { return (device_scope().access & reading_access) != 0; }

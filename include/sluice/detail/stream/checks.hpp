@@ -23,8 +23,9 @@ inline Result validate(Stream& stream, const Call& call, Demand::Kind kind, Chec
         const Usage keeping{usage.stages(), usage.access(), usage.layout()};
         usage = usage.is_unordered() ? keeping.unordered() : keeping;
     }
-    const Refusal refusal = stream.demands.demand_of(usage, resource.shape.traits, selection.aspects, kind,
-                                                     context.config, stream.engine.rules, use.demand);
+    const Refusal refusal =
+        stream.demands.demand_of({usage, resource.shape.traits, selection.aspects, 0, kind, call.attaches},
+                                 context.config, stream.engine.rules, use.demand);
     if (refusal) return context.fail(refusal, call);
     if (stream.is_local() && stream.engine.rules.demand(use.demand).on_host() &&
         context.queues.may_change_owner(!resource.shape.traits.has(Traits::concurrent))) {
@@ -35,13 +36,25 @@ inline Result validate(Stream& stream, const Call& call, Demand::Kind kind, Chec
     return Result::ok;
 }
 
+// An image must leave ZERO_INITIALIZED whole (VUID-VkImageMemoryBarrier2-oldLayout-10768), so until then any use is one
+// of all of it.
+inline Refusal widen_if_zeroed(Engine& engine, CheckedUse& use) {
+    const Shape& shape = use.slot->shape;
+    if (!engine.is_zeroed(*use.slot) || shape.is_whole(use.box)) return {};
+    const Demand demand = engine.rules.demand(use.demand);
+    if (demand.kind == Demand::Kind::assume) return {};
+    use = {use.slot, shape.whole(), engine.rules.intern(for_whole_image(demand))};
+    return shape.traits.aspects & ~facts_of(demand.layout).aspects ? refusal::leaves_zero_in_parts : Refusal{};
+}
+
 // Validates, and finds the slot.
 inline Result prepare(Stream& stream, const Call& call, Demand::Kind kind, CheckedUse& use) {
     if (const Result result = validate(stream, call, kind, use); result != Result::ok) return result;
     if (use.box.begin == use.box.end) return Result::ok;
     stream.start_recording();
     use.slot = stream.slot_of(*call.id);
-    return use.slot ? Result::ok : stream.context.fail(refusal::unknown_id, call);
+    const Refusal refusal = use.slot ? widen_if_zeroed(stream.engine, use) : refusal::unknown_id;
+    return refusal ? stream.context.fail(refusal, call) : Result::ok;
 }
 
 // Brings a slot's cells up to date, so it comes before any look at them. False if a split barrier holds the resource

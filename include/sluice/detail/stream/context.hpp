@@ -27,6 +27,8 @@ struct Call {
     const Usage* usage = nullptr;
     Part part = {};
     std::string_view name = {};  // Of a resource that has no id yet.
+    SetId set{};
+    bool attaches = false;  // The usage has the layout that a pass names.
 };
 
 struct Context {
@@ -49,7 +51,15 @@ struct Context {
         if (call.part.bytes.offset || call.part.bytes.size != VK_WHOLE_SIZE)
             action += ", " + range_text(call.part.bytes) + ",";
         if (call.usage) action += " as " + usage_text(*call.usage);
-        return send_error(config.on_error, refusal, action, particulars);
+        return send_error(config.on_error, refusal.reason ? refusal : why_unknown(call), action, particulars);
+    }
+
+    Refusal why_unknown(const Call& call) const {
+        const std::uint64_t id = call.id ? std::uint64_t{*call.id} : std::uint64_t{call.set};
+        return {Result::invalid_id, !id ? "its id is null. Check that it was added, and that the call wasn't refused."
+                                    : registry.has_given(id)
+                                        ? "it was removed. Drop its id, or add it again."
+                                        : "its id is another tracker's. Use the id that this tracker gave."};
     }
 
     std::string resource_text(ResourceId id) const {

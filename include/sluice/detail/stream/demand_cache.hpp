@@ -26,14 +26,15 @@ public:
         return known_.find(key_of(usage, traits, 0));
     }
 
-    Refusal demand_of(const Usage& usage, Traits traits, VkImageAspectFlags aspects, Demand::Kind kind,
-                      const Config& config, RuleCache& rules, DemandId& demand) {
-        const Key key = key_of(usage, traits, (traits.aspects & ~aspects) | static_cast<unsigned>(kind) << 8);
+    // It fills in the request's queue.
+    Refusal demand_of(Request request, const Config& config, RuleCache& rules, DemandId& demand) {
+        const unsigned variant = (request.traits.aspects & ~request.aspects) | unsigned{request.is_attachment} << 7 |
+                                 static_cast<unsigned>(request.kind) << 8;
+        const Key key = key_of(request.usage, request.traits, variant);
         const Known* known = known_.find(key);
         if (!known) {
             // A release names the usage of another queue.
-            const Request request{usage, traits, aspects, kind == Demand::Kind::release ? queue_kind::all : queue(),
-                                  kind};
+            request.queue = request.kind == Demand::Kind::release ? queue_kind::all : queue();
             if (const Refusal refusal = check_request(request, config)) return refusal;
             Demand made = make_demand(request, config);
             if (writes_other_aspect(request, made, config)) made.other_aspect = rules.intern(other_aspect_of(made));
@@ -49,7 +50,7 @@ public:
         const VkQueueFlags own = queue();
         DemandId demand{};
         set_queue(flags);
-        demand_of(usage, traits, traits.aspects, Demand::Kind::use, config, rules, demand);
+        demand_of({usage, traits, traits.aspects}, config, rules, demand);
         set_queue(own);
         return demand;
     }

@@ -35,40 +35,40 @@ inline Refusal check_create_info(VkBuffer buffer, const VkBufferCreateInfo& info
     return {};
 }
 
+// The wider flags replace the info's own. None of their high bits bears on a barrier.
+inline VkFlags wider_flags(const void* chain, int type, VkFlags own) {
+    return static_cast<VkFlags>(chained_value<std::uint64_t>(chain, type, own));
+}
+
 inline Description describe(VkImage image, const VkImageCreateInfo& info, const Config& config) {
-    VkImageStencilUsageCreateInfo stencil{};
-    find_in_chain(info.pNext, VK_STRUCTURE_TYPE_IMAGE_STENCIL_USAGE_CREATE_INFO, stencil);
+    const VkFlags create_flags = wider_flags(info.pNext, structure::image_create_flags_2, info.flags);
+    const auto stencil_usage = chained_value<VkFlags>(info.pNext, VK_STRUCTURE_TYPE_IMAGE_STENCIL_USAGE_CREATE_INFO, 0);
+    const VkFlags usage = wider_flags(info.pNext, structure::image_usage_flags_2, info.usage) |
+                          wider_flags(info.pNext, structure::image_stencil_usage_2, stencil_usage);
 
     const VkImageAspectFlags aspects = aspects_of(info.format);
     const bool apart = aspects == aspect::depth_stencil ? config.separate_depth_stencil_layouts
-                                                        : (info.flags & VK_IMAGE_CREATE_DISJOINT_BIT) != 0;
+                                                        : (create_flags & VK_IMAGE_CREATE_DISJOINT_BIT) != 0;
     const bool volume = info.imageType == VK_IMAGE_TYPE_3D;
     unsigned flags = Traits::image;
     if (info.sharingMode == VK_SHARING_MODE_CONCURRENT) flags |= Traits::concurrent;
     if (volume) flags |= Traits::volume;
-    if (volume && (info.flags & VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT)) flags |= Traits::slices;
+    if (volume && (create_flags & VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT)) flags |= Traits::slices;
     if (info.tiling != VK_IMAGE_TILING_OPTIMAL) flags |= Traits::mappable;
 
     if (!volume && !(aspects & aspect::planes) && !(apart && aspects == aspect::depth_stencil))
         flags |= Traits::ordinary;
 
-    const Traits traits{info.usage | stencil.stencilUsage, static_cast<std::uint8_t>(aspects),
-                        static_cast<std::uint8_t>(apart ? std::popcount(aspects) : 1),
-                        static_cast<std::uint8_t>(info.mipLevels), static_cast<std::uint8_t>(flags)};
+    Traits traits{usage, static_cast<std::uint8_t>(aspects)};
+    traits.planes = static_cast<unsigned>(apart ? std::popcount(aspects) : 1) & 3U;
+    traits.mips = static_cast<std::uint8_t>(info.mipLevels);
+    traits.flags = static_cast<std::uint8_t>(flags);
     return {
         {traits, std::bit_cast<std::uint64_t>(image), info.arrayLayers}, info.extent, info.format, info.samples > 1};
 }
 
 inline Description describe(VkBuffer buffer, const VkBufferCreateInfo& info, const Config& /*config*/) {
-    // VkBufferUsageFlags2CreateInfo, which older headers lack. It replaces `usage`.
-    constexpr int usage_flags_2 = 1000470006;
-    struct {
-        VkBaseInStructure base;
-        std::uint64_t usage;
-    } wide{{}, info.usage};
-    find_in_chain(info.pNext, usage_flags_2, wide);
-
-    Traits traits{static_cast<VkFlags>(wide.usage)};
+    Traits traits{wider_flags(info.pNext, structure::buffer_usage_flags_2, info.usage)};
     if (info.sharingMode == VK_SHARING_MODE_CONCURRENT) traits.flags = Traits::concurrent;
     return {{traits, std::bit_cast<std::uint64_t>(buffer), info.size}};
 }
@@ -79,10 +79,18 @@ inline VkImageCreateInfo image_info_of(const VkSwapchainCreateInfoKHR& swapchain
     info.format = swapchain.imageFormat;
     info.extent = {swapchain.imageExtent.width, swapchain.imageExtent.height, 1};
     info.mipLevels = 1;
-    info.arrayLayers = swapchain.imageArrayLayers;
-    info.usage = swapchain.imageUsage;
+    info.arrayLayers = swapchain.imageArrayLayers ? swapchain.imageArrayLayers : 1;
+    info.usage = wider_flags(swapchain.pNext, structure::image_usage_flags_2, swapchain.imageUsage);
     info.sharingMode = swapchain.imageSharingMode;
     return info;
+}
+
+// What a swapchain adds to the traits of its images.
+inline void add_traits_of(const VkSwapchainCreateInfoKHR& swapchain, Traits& traits) {
+    traits.flags |= Traits::swapchain;
+    if (swapchain.presentMode == VK_PRESENT_MODE_SHARED_DEMAND_REFRESH_KHR ||
+        swapchain.presentMode == VK_PRESENT_MODE_SHARED_CONTINUOUS_REFRESH_KHR)
+        traits.keep(VK_IMAGE_LAYOUT_SHARED_PRESENT_KHR);
 }
 
 }  // namespace sluice::detail

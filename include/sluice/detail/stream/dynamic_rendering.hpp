@@ -1,113 +1,24 @@
-// The uses that a VkRenderingInfo makes of its attachments.
+// Declaring a pass from its VkRenderingInfo.
 #pragma once
 
 #include <vulkan/vulkan_core.h>
 
-#include <algorithm>
-#include <cstddef>
-#include <cstdint>
-#include <span>
-
-#include "../../catalogue.hpp"
-#include "../../rendering.hpp"
-#include "../base/list.hpp"
-#include "../vulkan/attachments.hpp"
 #include "declare.hpp"
+#include "rendering_reader.hpp"
 
 namespace sluice::detail {
 
-class RenderingReader {
-public:
-    RenderingReader(const Registry& registry, const VkRenderingInfo& info, List<RenderingUse>& out)
-        : registry_(registry), info_(info), out_(out) {}
-
-    void read(const RenderTargets& targets) {
-        out_.clear();
-        for (std::uint32_t at = 0; at < info_.colorAttachmentCount; ++at)
-            add(&info_.pColorAttachments[at], aspect::color, nth(targets.color, at), nth(targets.color_resolve, at));
-        const std::size_t depth = out_.size();
-        add(info_.pDepthAttachment, aspect::depth, targets.depth_stencil, targets.depth_stencil_resolve);
-        const std::size_t stencil = out_.size();
-        add(info_.pStencilAttachment, aspect::stencil, targets.depth_stencil, targets.depth_stencil_resolve);
-        join_aspects(depth, stencil);
-    }
-
-private:
-    static Target nth(std::span<const Target> targets, std::uint32_t at) {
-        return at < targets.size() ? targets[at] : Target{};
-    }
-
-    // Depth and stencil that are used alike are one use, which can then discard what they share.
-    void join_aspects(std::size_t depth, std::size_t stencil) {
-        const auto alike = [](const RenderingUse& a, const RenderingUse& b) {
-            return a.id == b.id && a.usage == b.usage && a.unstored == b.unstored;
-        };
-        if (!std::equal(out_.begin() + depth, out_.begin() + stencil, out_.begin() + stencil, out_.end(), alike))
-            return;
-        out_.resize(stencil);
-        for (std::size_t at = depth; at < stencil; ++at) out_[at].range.aspectMask = aspect::depth_stencil;
-    }
-
-    bool covers(const Target& target) const {
-        Description image;
-        const VkRect2D& area = info_.renderArea;
-        const std::uint32_t mip = target.mip % limits::mips;
-        return registry_.read(Ids::raw(target.image), image) && !area.offset.x && !area.offset.y &&
-               area.extent.width >= at_mip(image.extent.width, mip) &&
-               area.extent.height >= at_mip(image.extent.height, mip);
-    }
-
-    void add(const VkRenderingAttachmentInfo* attachment, VkImageAspectFlags aspects, const Target& target,
-             const Target& resolve_target) {
-        if (!attachment || attachment->imageView == VK_NULL_HANDLE) return;
-        const VkImageLayout layout = attachment->imageLayout;
-        const bool is_drawn_to = aspects == aspect::color || !is_read_only(layout, aspects);
-        const AttachmentOps ops = ops_of(aspects, attachment->loadOp, attachment->storeOp, is_drawn_to);
-        const bool is_covered = covers(target);
-        const auto want = [&](Scope scope) {
-            const Usage usage{scope.stages, scope.access, layout};
-            add(target, aspects, ops.drops_contents && is_covered ? usage.discard() : usage,
-                ops.stores_nothing && is_covered);
-        };
-
-        const Usage draws = aspects == aspect::color ? usage::color_write
-                            : is_drawn_to            ? usage::depth_write
-                                                     : usage::depth_read;
-        Scope work{draws.stages(), draws.access()};
-        const bool resolves =
-            attachment->resolveMode != VK_RESOLVE_MODE_NONE && attachment->resolveImageView != VK_NULL_HANDLE;
-        const Usage resolve = usage::color_resolve.in_layout(attachment->resolveImageLayout);
-        if (info_.flags & VK_RENDERING_RESUMING_BIT) {
-            // It goes on as its first part began, in one use for each range.
-            (work |= ops.load) |= ops.store;
-            if (resolves && aspects != aspect::color) work |= resolve_source;
-            add(target, aspects, {work.stages, work.access, layout});
-            if (resolves) add(resolve_target, aspects, resolve);
-            return;
-        }
-        want(work |= ops.load);
-        // A use of its own, so that the stages that only read don't count as writing.
-        if (!work.contains(ops.store)) want(ops.store);
-        // A barrier inside the pass can't make writes from before it visible.
-        if (attachment->loadOp == VK_ATTACHMENT_LOAD_OP_LOAD && layout == layout::local_read)
-            want({usage::local_read.stages(), usage::local_read.access()});
-
-        if (!resolves) return;
-        if (aspects != aspect::color) want(resolve_source);
-        add(resolve_target, aspects, covers(resolve_target) ? resolve.discard() : resolve);
-    }
-
-    void add(const Target& target, VkImageAspectFlags aspects, Usage usage, bool unstored = false) {
-        for_each_layer_run(info_.viewMask, info_.layerCount, [&](std::uint32_t first, std::uint32_t count) {
-            out_.push_back(
-                {Ids::raw(target.image), usage, {aspects, target.mip, 1, target.layer + first, count}, unstored});
+// Whether the pass has such a map, and neither a target nor a use in the step says which image that is.
+inline bool lacks_map(const Stream& stream, const VkRenderingInfo& info, int type, const Target& target, Access read) {
+    if (target.image || MapAttachment::of(info, type).view == VK_NULL_HANDLE) return false;
+    bool is_declared = false;
+    stream.engine.ledger.for_each_declared([&](const Slot& slot, const Box& box) {
+        slot.for_each(box, [&](const Cell& cell, RunKey, RunKey) {
+            is_declared |= (stream.engine.rules.demand(cell.pending).scope.access & read) != 0;
         });
-    }
-
-    const Registry& registry_;
-    const VkRenderingInfo& info_;
-    List<RenderingUse>& out_;
-};
+    });
+    return !is_declared;
+}
 
 // Also checks it against the pass's uses before it.
 inline Result validate_attachment(Stream& stream, RenderingUse& use) {
@@ -124,6 +35,11 @@ inline Result validate_attachment(Stream& stream, RenderingUse& use) {
 
 // Reads the pass's uses into `rendering_uses`, and finds their slots.
 inline Result prepare_attachments(Stream& stream, const VkRenderingInfo& info, const RenderTargets& targets) {
+    if (lacks_map(stream, info, structure::shading_rate_attachment, targets.shading_rate, access::shading_rate) ||
+        lacks_map(stream, info, structure::density_map_attachment, targets.density_map, access::density))
+        return stream.context.fail({Result::invalid_argument,
+                                    "its chain has a shading rate or density map. Name that image in RenderTargets."},
+                                   {"declare a pass"});
     RenderingReader{stream.context.registry, info, stream.rendering_uses}.read(targets);
     for (RenderingUse& each : stream.rendering_uses)
         if (const Result result = validate_attachment(stream, each); result != Result::ok) return result;
@@ -203,6 +119,7 @@ inline Result use_attachments(Stream& stream, const VkRenderingInfo& info, const
         if (result != Result::ok) return result;
     }
     if (is_inside) return Result::ok;
+    stream.held.declare_view_mask(info.viewMask);
     stream.modes.set(Modes::will_resume, resumes);
     stream.modes.set(Modes::will_suspend, (info.flags & VK_RENDERING_SUSPENDING_BIT) != 0);
     stream.step_open |= stream.held.declares_part_of_pass();

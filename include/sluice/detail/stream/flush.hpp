@@ -75,7 +75,13 @@ inline Batch flush_into(Stream& stream, VkCommandBuffer cmd) {
 }
 
 inline Result record(Stream& stream, VkCommandBuffer cmd, const Batch& batch) {
-    const Result result = stream.commands.check_ready(cmd, "record a batch");
+    const Call call{"record a batch"};
+    if (BarrierList::is_stale(batch, stream.context.registry.tag()))
+        return stream.context.fail({Result::wrong_order,
+                                    "other barriers have been written over it. Record it before the next call that "
+                                    "returns a batch, or copy its barriers."},
+                                   call);
+    const Result result = stream.commands.check_ready(cmd, call.action);
     if (result == Result::ok) stream.commands.record(cmd, batch);
     return result;
 }

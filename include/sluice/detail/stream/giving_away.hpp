@@ -58,6 +58,7 @@ inline Result release(Stream& stream, ResourceId id, Queue to, const Usage& next
     if (!use.slot) return Result::ok;
 
     const Demand& asked = stream.engine.rules.demand(use.demand);
+    if (target == foreign_owner && asked.names_no_family) return context.fail(refusal::foreign_without_sync2, call);
     Demand demand;
     demand.kind = Demand::Kind::release;
     demand.target = target;

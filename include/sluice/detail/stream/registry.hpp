@@ -21,7 +21,7 @@
 
 namespace sluice::detail {
 
-// Hands out ids and keeps what never changes about each resource. One thread at a time adds and removes; any thread
+// Hands out ids and keeps the description of each resource. One thread at a time adds and removes; any thread
 // may read meanwhile, and only a name takes a lock.
 class Registry {
 public:
@@ -82,6 +82,19 @@ public:
         const Row* row = find(id);
         return row && row->id.load(acquire) == id;
     }
+
+    // Whether what a stream once read of the resource still holds.
+    SLUICE_DETAIL_HOT bool holds(ResourceId id, const Traits& traits) const {
+        const Row* row = find(id);
+        return row && row->id.load(acquire) == id && row->traits.load(acquire) == std::bit_cast<std::uint64_t>(traits);
+    }
+
+    void set_traits(ResourceId id, const Traits& traits) {
+        if (holds(id)) find(id)->traits.store(std::bit_cast<std::uint64_t>(traits), release);
+    }
+
+    // Whether an id that isn't null came from this tracker. Its generations count up from the tag.
+    bool has_given(std::uint64_t id) const { return (id - tag_) / generation_step < bit(24); }
 
     bool read(ResourceId id, Description& description) const {
         if (!holds(id)) return false;

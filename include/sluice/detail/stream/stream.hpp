@@ -15,6 +15,7 @@
 #include "commands.hpp"
 #include "context.hpp"
 #include "demand_cache.hpp"
+#include "pass_barriers.hpp"
 #include "used_resources.hpp"
 
 namespace sluice::detail {
@@ -34,7 +35,7 @@ struct RenderingUse {
     bool unstored = false;
     CheckedUse checked = {};
 
-    Call call() const { return {"attach", &id, &usage, {&range}}; }
+    Call call() const { return {"attach", &id, &usage, {&range}, {}, {}, true}; }
 };
 
 // Which barriers a step can have.
@@ -59,8 +60,9 @@ public:
     UsedResources used{engine.ledger, context.registry};
     HeldRanges held{engine, modes};
     Commands commands{context};
-    BarrierList barriers;               // Of the last flush.
-    BarrierList alias_barriers;         // Of the last hand-over.
+    BarrierList barriers{context.registry.tag()};        // Of the last flush.
+    BarrierList alias_barriers{context.registry.tag()};  // Of the last hand-over.
+    PassBarriers pass_barriers{context.registry.tag()};
     List<RenderingUse> rendering_uses;  // Scratch.
 
     // A recorder that wasn't told its queue gathers all that its barriers name, for the commit to check.

@@ -33,9 +33,9 @@ public:
 
     bool has(const Slot& slot) const { return slot.step >= first_step_; }
 
-    // Takes up the slot of an earlier recording. Returns false if the resource has been removed.
+    // Takes up the slot of an earlier recording. Returns false if the resource has been removed, or has changed.
     SLUICE_DETAIL_HOT bool add(Slot& slot) {
-        if (looks_up_all_ || !registry_.holds(slot.id)) return false;
+        if (looks_up_all_ || !registry_.holds(slot.id, slot.shape.traits)) return false;
         take_up(slot);
         return true;
     }
@@ -44,7 +44,7 @@ public:
     // The slot is then already as the flush would leave it.
     SLUICE_DETAIL_HOT bool add_as_before(Slot& slot, const RuleCache& rules) {
         if (has(slot) || looks_up_all_ || rules.state(slot.whole.state).entry != slot.settled ||
-            !registry_.holds(slot.id))
+            !registry_.holds(slot.id, slot.shape.traits))
             return false;
         ledger_.declare_ahead(slot);
         all_.push_back(&slot);

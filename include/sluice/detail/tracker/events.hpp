@@ -51,8 +51,9 @@ public:
         return Result::ok;
     }
 
-    // An event for the open submission, or null if none is free.
+    // An event for the open submission, or null if none is free or its queue has none.
     VkEvent take() {
+        if (!(stream_.queue_flags() & queue_kind::events)) return VK_NULL_HANDLE;
         const Engine& engine = stream_.engine;
         for (std::size_t tries = 0; tries < lent_.size(); ++tries) {
             Lent& lent = lent_[next_++ % lent_.size()];

@@ -24,7 +24,8 @@ public:
     }
 
     Image add_swapchain_image(VkImage image, const VkSwapchainCreateInfoKHR& info, std::string_view name) {
-        return add_image(image, image_info_of(info), name);
+        return Ids::make<Image>(
+            add(image, image_info_of(info), VK_IMAGE_LAYOUT_UNDEFINED, name, "add the image", &info));
     }
 
     Buffer add_buffer(VkBuffer buffer, const VkBufferCreateInfo& info, std::string_view name) {
@@ -57,7 +58,7 @@ public:
     Result remove_set(SetId id) {
         const std::lock_guard lock{context_.resources_mutex};
         SetTable::Info* set = context_.sets.find(id);
-        if (!set) return context_.fail(refusal::unknown_id, {"remove a set"});
+        if (!set) return context_.fail(refusal::unknown_id, {.action = "remove a set", .set = id});
         context_.sets.remove(*set);
         post({Change::Kind::remove_set, {}, id});
         return Result::ok;
@@ -66,7 +67,7 @@ public:
     Result insert(SetId set_id, ResourceId id) {
         const std::lock_guard lock{context_.resources_mutex};
         SetTable::Info* set = context_.sets.find(set_id);
-        if (!set) return context_.fail(refusal::unknown_id, {"insert into a set"});
+        if (!set) return context_.fail(refusal::unknown_id, {.action = "insert into a set", .set = set_id});
         const Call call{"put into a set", &id, &set->usage};
         Description resource;
         if (!context_.registry.read(id, resource)) return context_.fail(refusal::unknown_id, call);
@@ -81,13 +82,32 @@ public:
     Result erase(SetId set_id, ResourceId id) {
         const std::lock_guard lock{context_.resources_mutex};
         SetTable::Info* set = context_.sets.find(set_id);
-        if (!set) return context_.fail(refusal::unknown_id, {"erase from a set"});
+        if (!set) return context_.fail(refusal::unknown_id, {.action = "erase from a set", .set = set_id});
         if (!context_.registry.holds(id)) return context_.fail(refusal::unknown_id, {"take out of a set", &id});
         if (context_.sets.erase(*set, id)) post({Change::Kind::erase, id, set_id});
         return Result::ok;
     }
 
     // The rest is for the tracker's thread.
+
+    Result keep_layout(ResourceId id, VkImageLayout layout) {
+        const Usage nothing{0, 0, layout};
+        const Call call{"keep the layout of", &id, &nothing};
+        Slot* slot = tracker_.slot_of(id);
+        if (!slot) return context_.fail(refusal::unknown_id, call);
+        if (const Refusal refusal = check_kept_layout(slot->shape.traits, layout, context_.config))
+            return context_.fail(refusal, call);
+        // A hand-over is what any state admits.
+        const CheckedUse whole{slot, slot->shape.whole(), tracker_.engine.operation(Demand::Kind::hand_over)};
+        if (const Result result = admit_outside_step(tracker_, whole, call); result != Result::ok) return result;
+
+        slot->shape.traits.keep(layout);
+        tracker_.engine.ledger.unsettle(*slot);
+        tracker_.engine.note_change(*slot);
+        const std::lock_guard lock{context_.resources_mutex};
+        context_.registry.set_traits(id, slot->shape.traits);
+        return Result::ok;
+    }
 
     // Null if there is no such resource.
     Slot* open(ResourceId id) {
@@ -114,10 +134,12 @@ private:
     };
 
     template <class Handle, class Info>
-    ResourceId add(Handle handle, const Info& info, VkImageLayout layout, std::string_view name, const char* action) {
+    ResourceId add(Handle handle, const Info& info, VkImageLayout layout, std::string_view name, const char* action,
+                   const VkSwapchainCreateInfoKHR* swapchain = nullptr) {
         Refusal refusal = check_create_info(handle, info);
         if (!refusal) {
-            const Description description = describe(handle, info, context_.config);
+            Description description = describe(handle, info, context_.config);
+            if (swapchain) add_traits_of(*swapchain, description.shape.traits);
             const std::lock_guard lock{context_.resources_mutex};
             if (const ResourceId id = context_.registry.add(description, layout, name)) {
                 if (context_.observer) context_.observer->added(id, info);
@@ -140,7 +162,9 @@ private:
         State state;
         state.layout = context_.registry.keep_index(id);
         Engine& engine = tracker_.engine;
-        return &engine.ledger.open(id, resource.shape, state.layout ? engine.rules.intern(state) : StateId{});
+        Slot& slot = engine.ledger.open(id, resource.shape, state.layout ? engine.rules.intern(state) : StateId{});
+        if (state.layout == layout::zero_initialized) slot.require_full_check();
+        return &slot;
     }
 
     void apply(const Change& change) {

@@ -47,7 +47,7 @@ public:
 
     Result use(SetId id) {
         SetState* set = find(id);
-        if (!set) return stream_.context.fail(refusal::unknown_id, {"use a set"});
+        if (!set) return stream_.context.fail(refusal::unknown_id, {.action = "use a set", .set = id});
         // Members that the step uses otherwise have to merge with the set's use.
         engine_.ledger.for_each_declared([&](const Slot& slot, const Box&) {
             if (const MemberId member = membership(slot, *set)) list(member, engine_.queue);
@@ -62,7 +62,7 @@ public:
             const Call call{"use, in a set,", &slot.id, &set->usage};
             CheckedUse& use = uses_.push_back({&slot, slot.shape.whole()});
             const Traits traits = slot.shape.traits;
-            const Refusal refusal = stream_.demands.demand_of(set->usage, traits, traits.aspects, Demand::Kind::use,
+            const Refusal refusal = stream_.demands.demand_of({set->usage, traits, traits.aspects},
                                                               stream_.context.config, engine_.rules, use.demand);
             result = refusal ? stream_.context.fail(refusal, call) : admit(stream_, use, call);
         });

@@ -32,7 +32,7 @@ public:
         if (split.result != Result::ok) return split;
 
         Open* open = find({});
-        if (!open) open = splits_.emplace_back(std::make_unique<Open>()).get();
+        if (!open) open = splits_.emplace_back(std::make_unique<Open>(stream_.context.registry.tag())).get();
         open->step = stream_.held.begin_split(open->regions, [&] { flush_in_full(stream_, open->barriers); });
         stream_.distrust_settled();
         split.id_ = open->id = SplitId{stream_.context.registry.tag() + open->step};
@@ -66,6 +66,8 @@ public:
 
 private:
     struct Open {
+        explicit Open(std::uint64_t tag) : barriers(tag) {}
+
         SplitId id{};  // 0 once it has been waited for.
         std::uint64_t step = 0;
         VkEvent event = VK_NULL_HANDLE;

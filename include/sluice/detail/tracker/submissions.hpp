@@ -102,12 +102,15 @@ public:
                                   "the owner must be external_queue or foreign_queue. For one of "
                                   "the tracker's queues, call begin() and assume()."},
                                  call);
+        if (index == foreign_owner && slot->shape.traits.has(Traits::concurrent) && uses_sync1(context_.config))
+            return context_.fail(refusal::foreign_without_sync2, call);
         if (const Result result = admit_replacement(*slot, call); result != Result::ok) return result;
         slot->require_full_check();
         context_.queues.has_outside_owner = true;
         engine_.ledger.update(*slot, slot->shape.whole(), [&](Cell& cell, RunKey, RunKey) {
             State state = engine_.rules.state(cell.state);
             state.owner = index;
+            state.is_imported = true;
             cell.state = engine_.rules.intern(state);
         });
         engine_.note_change(*slot);
@@ -126,7 +129,8 @@ public:
         if (result != Result::ok) return semaphore_info(VK_NULL_HANDLE, 0, 0);
 
         const Stages used = engine_.rules.demand(use.demand).device_stages();
-        const Stages stages = used ? used : stage::all_commands;
+        // Many engines put this into VkSubmitInfo::pWaitDstStageMask.
+        const Stages stages = used ? lower_stages(used) : stage::all_commands;
         engine_.overwrite(*use.slot, use.box, [&](StateId presented) {
             return engine_.rules.intern(acquired(engine_.rules.state(presented), stages));
         });
@@ -222,7 +226,7 @@ private:
     List<VkSemaphoreSubmitInfo> acquires_;  // The swapchain's semaphores that the open submission waits for.
     List<VkSemaphoreSubmitInfo> semaphores_;
     List<Release> releases_;
-    BarrierList release_barriers_;
+    BarrierList release_barriers_{context_.registry.tag()};
 };
 
 }  // namespace sluice::detail

@@ -6,21 +6,10 @@
 #include <bit>
 #include <cstdint>
 
+#include "chain.hpp"
 #include "layouts.hpp"
 
 namespace sluice::detail {
-
-constexpr bool is_read_only(VkImageLayout layout, VkImageAspectFlags aspects) {
-    switch (layout) {
-    case VK_IMAGE_LAYOUT_DEPTH_STENCIL_READ_ONLY_OPTIMAL:
-    case VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_OPTIMAL:
-    case VK_IMAGE_LAYOUT_STENCIL_READ_ONLY_OPTIMAL:
-    case VK_IMAGE_LAYOUT_READ_ONLY_OPTIMAL: return true;
-    case VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL: return aspects == aspect::depth;
-    case VK_IMAGE_LAYOUT_DEPTH_ATTACHMENT_STENCIL_READ_ONLY_OPTIMAL: return aspects == aspect::stencil;
-    default: return false;
-    }
-}
 
 // The load and store ops of one aspect, or of several together.
 struct AttachmentOps {
@@ -54,6 +43,18 @@ constexpr AttachmentOps ops_of(VkImageAspectFlags aspects, VkAttachmentLoadOp lo
 
 // The source of a resolve is read in the colour stage, even if it is depth.
 inline constexpr Scope resolve_source{stage::color, access::color_read};
+
+// What a pass's or a subpass's chain adds to the accesses of each of its attachments.
+inline Scope chained_attachment_accesses(const void* chain) {
+    Scope scope;
+    // The attachment is read into more samples, and resolved from them.
+    if (chained_value<VkBool32>(chain, structure::multisampled_render_to_single_sampled, VK_FALSE))
+        scope |= {stage::color, access::color_read | access::color_write};
+    constexpr VkFlags tile_shading_enabled = 1;
+    if (chained_value<VkFlags>(chain, structure::tile_shading, 0) & tile_shading_enabled)
+        scope |= {stage::fragment | stage::compute, access::tile_read | access::tile_write};
+    return scope;
+}
 
 // Calls `visit(first, count)` for each run of layers that a pass renders to.
 template <class Visit>

@@ -57,7 +57,9 @@ inline constexpr Access sampler_heap = bit(57), resource_heap = bit(58);
 inline constexpr Access host = host_read | host_write;
 inline constexpr Access memory = memory_read | memory_write;
 inline constexpr Access attachment_writes = color_write | depth_write;
-inline constexpr Access attachment = attachment_writes | color_read | color_noncoherent | depth_read;
+inline constexpr Access in_rasterization_order = attachment_writes | color_read | depth_read;
+inline constexpr Access attachment = in_rasterization_order | color_noncoherent;
+inline constexpr Access storage = storage_read | storage_write | shader_read | shader_write;
 }  // namespace access
 
 namespace layout {

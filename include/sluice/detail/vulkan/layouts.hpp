@@ -69,11 +69,52 @@ inline constexpr auto layout_table = std::to_array<LayoutFacts>({
     {layout::quantization_map, "VIDEO_ENCODE_QUANTIZATION_MAP", allowed::quantization_map, aspect::all, false},
 });
 
+// Its row in the table, which for UNDEFINED and for a layout that sluice doesn't know is 0.
+inline unsigned row_of(VkImageLayout layout) {
+    for (unsigned row = 0; row < layout_table.size(); ++row)
+        if (layout_table[row].layout == layout) return row;
+    return 0;
+}
+
 // A layout that sluice doesn't know has no name, and is taken at its word.
 inline LayoutFacts facts_of(VkImageLayout layout) {
     for (const LayoutFacts& row : layout_table)
         if (row.layout == layout) return row;
     return {layout, {}, allowed::always, aspect::all, false};
+}
+
+// Whether an image with these usage flags may be in the layout (VUID-VkImageMemoryBarrier2-oldLayout-01208 and after).
+inline bool allows_layout(VkImageUsageFlags flags, VkImageLayout wanted) {
+    const bool is_attachment = (flags & allowed::attachment) != 0;
+    if (wanted == layout::local_read) return (flags & allowed::storage) || (is_attachment && (flags & allowed::input));
+    if (wanted == layout::feedback_loop && !(is_attachment && (flags & readable))) return false;
+    return (flags & facts_of(wanted).allowed_by) != 0;
+}
+
+// Whether the layout leaves these of depth and stencil to be read.
+constexpr bool is_read_only(VkImageLayout layout, VkImageAspectFlags aspects) {
+    switch (layout) {
+    case VK_IMAGE_LAYOUT_DEPTH_STENCIL_READ_ONLY_OPTIMAL:
+    case VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_OPTIMAL:
+    case VK_IMAGE_LAYOUT_STENCIL_READ_ONLY_OPTIMAL:
+    case VK_IMAGE_LAYOUT_READ_ONLY_OPTIMAL: return true;
+    case VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL: return aspects == aspect::depth;
+    case VK_IMAGE_LAYOUT_DEPTH_ATTACHMENT_STENCIL_READ_ONLY_OPTIMAL: return aspects == aspect::stencil;
+    default: return false;
+    }
+}
+
+// The device's writes that the layout has no place for. A store op writes depth even where it is read-only.
+inline Access writes_ruled_out_by(VkImageLayout in) {
+    const Access writes = writing_access & known_access & ~(access::memory_write | access::host_write);
+    if (is_read_only(in, aspect::depth) || is_read_only(in, aspect::stencil)) return writes & ~access::depth_write;
+    for (const VkImageLayout only_read :
+         {VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL, VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL,
+          VK_IMAGE_LAYOUT_FRAGMENT_DENSITY_MAP_OPTIMAL_EXT,
+          VK_IMAGE_LAYOUT_FRAGMENT_SHADING_RATE_ATTACHMENT_OPTIMAL_KHR, layout::decode_src, layout::encode_src,
+          layout::quantization_map})
+        if (in == only_read) return writes;
+    return 0;
 }
 
 // The aspects that make up an image: colour, depth and stencil, or its planes.

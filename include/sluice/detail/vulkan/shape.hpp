@@ -19,16 +19,21 @@ struct Traits {
         volume = 4,     // A 3D image.
         slices = 8,     // A 3D image whose views may name depth slices as layers.
         mappable = 16,  // Linear tiling.
-        ordinary = 32   // Not 3D, not planar, and with its aspects tracked together.
+        ordinary = 32,  // Not 3D, not planar, and with its aspects tracked together.
+        swapchain = 64,
     };
 
     VkFlags usage = 0;
     std::uint8_t aspects = 0;
-    std::uint8_t planes = 1;  // How many aspects are tracked apart.
+    std::uint8_t planes : 2 = 1;  // How many aspects are tracked apart.
+    std::uint8_t kept : 6 = 0;    // The row of its kept layout.
     std::uint8_t mips = 1;
     std::uint8_t flags = 0;
 
     bool has(Flag flag) const { return (flags & flag) != 0; }
+    // The layout that every use is in, or UNDEFINED.
+    VkImageLayout kept_layout() const { return layout_table[kept].layout; }
+    void keep(VkImageLayout layout) { kept = row_of(layout) & 63U; }
     std::uint8_t all_planes() const { return static_cast<std::uint8_t>((1U << planes) - 1); }
 
     // The planes that hold `named`, some of this image's aspects.

@@ -22,6 +22,7 @@ namespace queue_kind {
 inline constexpr VkQueueFlags graphics = VK_QUEUE_GRAPHICS_BIT, compute = VK_QUEUE_COMPUTE_BIT;
 inline constexpr VkQueueFlags shading = graphics | compute, transfer = shading | VK_QUEUE_TRANSFER_BIT;
 inline constexpr VkQueueFlags decode = 0x20, encode = 0x40, optical_flow = 0x100, data_graph = 0x400;
+inline constexpr VkQueueFlags events = shading | decode | encode;  // VUID-vkCmdSetEvent2-commandBuffer-cmdpool
 inline constexpr VkQueueFlags all = transfer | decode | encode | optical_flow | data_graph;
 }  // namespace queue_kind
 
@@ -94,7 +95,9 @@ inline constexpr VkFlags storage_buffer = VK_BUFFER_USAGE_STORAGE_BUFFER_BIT |
                                           VK_BUFFER_USAGE_STORAGE_TEXEL_BUFFER_BIT |
                                           VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
 inline constexpr VkFlags counter = VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_COUNTER_BUFFER_BIT_EXT;
-inline constexpr VkFlags bitstream_decode = 3U << 13, bitstream_encode = 3U << 15, descriptor_buffer = 3U << 21;
+inline constexpr VkFlags bitstream_decode = 3U << 13, bitstream_encode = 3U << 15,
+                         descriptor_buffer = 3U << 21 | 1U << 26;
+inline constexpr VkFlags image_processing = 3U << 20, preprocess = 1U << 31;
 }  // namespace allowed
 
 struct AccessFacts {
@@ -111,15 +114,15 @@ inline constexpr Stages reading_transfers = stage::copy | stage::resolve | stage
 
 inline constexpr auto access_table = std::to_array<AccessFacts>({
     {access::indirect, "INDIRECT_COMMAND_READ", stage::indirect | stage::structure_build | stage::copy_indirect,
-     allowed::never, VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT},
+     allowed::never, VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT | allowed::preprocess},
     {access::index, "INDEX_READ", stage::index, allowed::never, VK_BUFFER_USAGE_INDEX_BUFFER_BIT},
     {access::attribute, "VERTEX_ATTRIBUTE_READ", stage::attribute, allowed::never, VK_BUFFER_USAGE_VERTEX_BUFFER_BIT},
     {access::uniform, "UNIFORM_READ", stage::shaders, allowed::never, VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT},
     {access::input, "INPUT_ATTACHMENT_READ", stage::fragment | stage::subpass, allowed::input, allowed::never},
     {access::shader_read, "SHADER_READ", stage::shaders | stage::structure_build | stage::micromap,
-     allowed::sampled | allowed::storage | allowed::input, allowed::always},
+     allowed::sampled | allowed::storage | allowed::input | allowed::image_processing, allowed::always},
     {access::shader_write, "SHADER_WRITE", stage::shaders, allowed::storage, allowed::storage_buffer},
-    {access::sampled, "SHADER_SAMPLED_READ", stage::shaders, allowed::sampled,
+    {access::sampled, "SHADER_SAMPLED_READ", stage::shaders, allowed::sampled | allowed::image_processing,
      VK_BUFFER_USAGE_UNIFORM_TEXEL_BUFFER_BIT},
     {access::storage_read, "SHADER_STORAGE_READ", stage::shaders, allowed::storage, allowed::storage_buffer},
     {access::storage_write, "SHADER_STORAGE_WRITE", stage::shaders, allowed::storage, allowed::storage_buffer},
@@ -133,8 +136,8 @@ inline constexpr auto access_table = std::to_array<AccessFacts>({
      VK_BUFFER_USAGE_TRANSFER_SRC_BIT},
     {access::transfer_write, "TRANSFER_WRITE", reading_transfers | stage::clear, VK_IMAGE_USAGE_TRANSFER_DST_BIT,
      VK_BUFFER_USAGE_TRANSFER_DST_BIT},
-    {access::host_read, "HOST_READ", stage::host, allowed::always, allowed::always},
-    {access::host_write, "HOST_WRITE", stage::host, allowed::always, allowed::always},
+    {access::host_read, "HOST_READ", stage::host, allowed::host_transfer | allowed::density, allowed::always},
+    {access::host_write, "HOST_WRITE", stage::host, allowed::host_transfer | allowed::density, allowed::always},
     {access::memory_read, "MEMORY_READ", 0, allowed::always, allowed::always},
     {access::memory_write, "MEMORY_WRITE", 0, allowed::always, allowed::always},
     {access::preprocess_read, "COMMAND_PREPROCESS_READ", stage::preprocess, allowed::never, allowed::always},
