@@ -32,7 +32,7 @@ public:
     constexpr Targets(std::span<const Target> targets) : span(targets) {}
     constexpr Targets(std::initializer_list<Target> targets) { keep(targets); }
     constexpr Targets(std::initializer_list<Image> images) { keep(images); }
-    constexpr Targets(const Targets& other) : span() { *this = other; }
+    constexpr Targets(const Targets& other) : span(other) { *this = other; }
 
     constexpr Targets& operator=(const Targets& other) {
         if (this == &other) return *this;

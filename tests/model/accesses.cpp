@@ -163,9 +163,11 @@ void Machine::perform(Memory& memory, std::size_t cell, const std::vector<Touch>
     std::vector<Operation>& operations = memory.cells[cell].operations;
     if (supersedes) {
         operations.clear();
-        memory.cells[cell].host_writes_after.reset();
     }
-    if (host_writes) {
+    // The host may have written before a submission that goes on to use the cell, and then it doesn't wait.
+    if (!added.empty()) {
+        memory.cells[cell].host_writes_after.reset();
+    } else if (host_writes) {
         memory.cells[cell].host_writes_after = queue;
     }
     for (Operation& earlier : operations) {

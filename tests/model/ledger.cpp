@@ -143,7 +143,7 @@ void Ledger::advance(History& history, const Use& use) {
         history.readers |= stages;
         history.before_unordered.reset();
     }
-    history.host_will_write = history.host_will_write || (use.writes() && !use.writes_on_device());
+    history.host_will_write = use.stages == stage::host && (history.host_will_write || use.writes());
 }
 
 void Ledger::note(const Command& command) {

@@ -35,7 +35,7 @@ sluice::Usage usage_unfit_for(const Subject& subject, bool unified_layouts, Dice
         {VK_PIPELINE_STAGE_2_CLEAR_BIT, VK_ACCESS_2_TRANSFER_READ_BIT, VK_IMAGE_LAYOUT_GENERAL},
         usage::index_buffer,
         usage::uniform(sluice::Shader::compute).in_layout(VK_IMAGE_LAYOUT_GENERAL),
-        color ? usage::depth_write : usage::color_write,
+        color ? usage::depth_write : usage::shading_rate,
         usage::copy_dst.in_layout(VK_IMAGE_LAYOUT_UNDEFINED),
         usage::copy_dst | usage::sampled(sluice::Shader::compute)};
     const sluice::Usage for_buffers[] = {{VK_PIPELINE_STAGE_2_NONE, VK_ACCESS_2_TRANSFER_WRITE_BIT},

@@ -36,9 +36,11 @@ std::optional<Expect> Driver::expected_commit(const Commands& commands) {
         for (const model::Access& access : step != nullptr      ? step->accesses
                                            : outside != nullptr ? Accesses{outside->access}
                                                                 : Accesses{}) {
-            // A recorder can't tell whether its entry will acquire, so the host gets a barrier of its own.
-            promises_.barriers_needed =
-                promises_.barriers_needed && !(access.stages == model::stage::host && has(option::several_queues));
+            // A recorder can't tell whether its entry will acquire, nor its commit which use of an entry came last.
+            if (access.stages == model::stage::host &&
+                (has(option::several_queues) || model::writes_in(access.accesses) != 0)) {
+                promises_.barriers_needed = false;
+            }
             const Subject* subject = find(access.handle);
             if (subject == nullptr || (subject->aliased_away && step != nullptr)) {
                 expect = Expect::refused;

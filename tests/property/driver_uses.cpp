@@ -135,7 +135,11 @@ void Driver::use_set(Dice& dice) {
     }
     const Bindless& bindless = dice.among(sets_);
     Accesses accesses;
-    Expect expect = Expect::accepted;
+    // The host can't be party to an ownership transfer.
+    const bool host_may_clash =
+        has(option::several_queues) &&
+        std::ranges::find(pending_, model::stage::host, &model::Access::stages) != pending_.end();
+    Expect expect = host_may_clash ? Expect::either : Expect::accepted;
     for (const model::Handle member : bindless.members) {
         accesses.push_back(access_of(*find(member), bindless.usage, {}, options_, flags_of(queue_)));
         if (clashes(pending_, accesses.back()) || find(member)->aliased_away) {
@@ -148,7 +152,6 @@ void Driver::use_set(Dice& dice) {
     if (rig_.accepted(rig_.tracker().use(bindless.set), expect, describe)) {
         step_open_ = true;
         pending_.insert(pending_.end(), accesses.begin(), accesses.end());
-        promises_.waits_needed = false;
     }
 }
 

@@ -65,8 +65,8 @@ void Performance::change_set(Dice& dice, bool insert) {
     const Subject& subject = dice.among(subjects_);
     const model::Handle handle = subject.model.handle;
     const auto change = [&](bool inserts) {
-        const std::string text = (inserts ? "insert #" : "erase #") + std::to_string(handle) + ", set " +
-                                 std::to_string(&bindless - sets_.data());
+        std::string text = (inserts ? "insert #" : "erase #") + std::to_string(handle) + ", set " +
+                           std::to_string(&bindless - sets_.data());
         const sluice::Result result = subject.with_id([&](auto id) {
             return inserts ? rig_.tracker().insert(bindless.set, id) : rig_.tracker().erase(bindless.set, id);
         });

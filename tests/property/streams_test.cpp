@@ -102,6 +102,11 @@ TEST_CASE("queues get their waits and ownership transfers, and no needless ones"
     CHECK(census.transfers > 600);
 }
 
+TEST_CASE("sets on several queues get their waits, and no needless ones", "[property]") {
+    const Weights verbs{{Verb::insert, 8}, {Verb::erase, 2}, {Verb::use_set, 20}, {Verb::finish, 3}};
+    CHECK(check_streams({verbs + queue_verbs(), option::several_queues, variety}, 400).waits > 400);
+}
+
 TEST_CASE("early releases and external families are correct", "[property]") {
     const Weights verbs = queue_verbs() + Weights{{Verb::release, 8}, {Verb::import, 2}};
     CHECK(check_streams({verbs, option::several_queues, variety}, 400).transfers > 800);

@@ -114,6 +114,19 @@ TEST_CASE_METHOD(TwoFamilies, "a shared commit takes the recorders that it can, 
     CHECK_THAT(draws.commit(), Only(from(FRAGMENT).to(COLOR_OUT, COLOR_WRITE).layouts(READ_ONLY, COLOR_TARGET)));
 }
 
+TEST_CASE_METHOD(TwoFamilies, "a shared commit stops before a recorder that needs what an earlier one acquires along") {
+    write_and_release(array);
+    tracker.begin(graphics);
+    sluice::Recorder reads{tracker}, draws{tracker};
+    step_on(reads, array, fragments_sample, layers(0));
+    step_on(draws, array, usage::color_write, layers(1));
+    const std::array both{&reads, &draws};
+    const sluice::SharedEntry shared = sluice::commit(both);
+    CHECK(shared.count == 1);
+    CHECK_THAT(shared.entry, Only(acquired.layers(0, 6)));
+    CHECK_THAT(draws.commit(), Only(from(FRAGMENT).to(COLOR_OUT, COLOR_WRITE).layouts(READ_ONLY, COLOR_TARGET)));
+}
+
 TEST_CASE_METHOD(TwoFamilies, "a recorder acquires a buffer and then moves it to the host") {
     tracker.begin(compute);
     step(buffer, compute_writes);
@@ -129,8 +142,10 @@ TEST_CASE_METHOD(TwoFamilies, "a host write leaves the history to the rest of it
     step(buffer, compute_writes);
     CHECK_THAT(step(buffer, usage::host_write), Only(from(COMPUTE, STORAGE_WRITE).to(HOST, HOST_WRITE)));
     CHECK_THAT(step(buffer, usage::vertex_buffer), Only(from(COMPUTE, STORAGE_WRITE).to(ATTRIBUTES, ATTRIBUTE_READ)));
+    const bool is_last = GENERATE(false, true);
+    if (is_last) step(buffer, usage::host_write);
     static_cast<void>(tracker.submit());
-    CHECK_THAT(step(buffer, usage::copy_dst), NoBarrier());
+    CHECK_THAT(step(buffer, usage::copy_dst), is_last ? NoBarrier() : Only(from(ATTRIBUTES).to(COPY)));
 }
 
 TEST_CASE_METHOD(TwoFamilies,

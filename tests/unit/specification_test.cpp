@@ -27,7 +27,7 @@ TEST_CASE_METHOD(Scene, "the top of the pipe is everything as a destination, and
 
 TEST_CASE_METHOD(Scene, "an import is acquired, whichever of its layout and its owner is told first") {
     add_queue(0);
-    const sluice::Usage left = GENERATE(sluice::Usage{0, 0, GENERAL}, usage::copy_dst.in_layout(GENERAL));
+    const sluice::Usage left{0, 0, GENERAL};
     const Barrier acquired = from(NONE).to(FRAGMENT, SAMPLED).families(VK_QUEUE_FAMILY_FOREIGN_EXT, 0);
     VkImageLayout layout = GENERAL;
     SECTION("the layout") {

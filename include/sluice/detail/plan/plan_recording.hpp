@@ -147,9 +147,9 @@ private:
         open_.has_pass = true;
     }
 
-    void hold_attachments(Demand::Kind kind, When when) {
+    void hold_attachments(Demand::Kind hold, When when) {
         for (const Region& each : held.attachments())
-            if (each.exists()) add({each.slot, each.box, engine.operation(kind)}, when);
+            if (each.exists()) add({each.slot, each.box, engine.operation(hold)}, when);
     }
 
     void read_earlier(Slot& slot, DemandId demand, std::uint64_t step) override {

@@ -76,7 +76,8 @@ private:
 
     void use() {
         if (owned_elsewhere()) {
-            const bool keeps_contents = (has_contents() || (state_.is_imported && !is_blind())) && !demand_.discards();
+            const bool keeps_contents =
+                (has_contents() || (is_outside(state_.owner) && !is_blind())) && !demand_.discards();
             // HOST can't take part in an ownership transfer (VUID-VkImageMemoryBarrier2-srcStageMask-03854).
             if (keeps_contents) return demand_.on_host() ? refuse(Result::wrong_queue) : transfer();
             // Without a transfer, this family can't rely on the layout either.
@@ -85,6 +86,8 @@ private:
         if (changes_layout()) return transition();
 
         if (demand_.device_stages() || owned_elsewhere()) own();
+        // A device use after a host write may mean that the host wrote before this submission, and won't wait for it.
+        if (demand_.device_stages()) out_.next.host_will_write = false;
         if (state_.hold == Hold::attached && demand_.device_stages())
             draw();
         else if (!demand_.writes())
@@ -121,7 +124,9 @@ private:
     // A write follows in a command buffer that never saw the earlier readers.
     void chain_earlier_readers() {
         out_.waits.readers = without(state_.readers, queue_);
-        const Stages earlier = state_.reads[queue_] | (wrote_elsewhere(queue_) ? 0 : state_.step_reads);
+        // Waiting for the write has waited for the earlier stages of its step, too.
+        const Stages beside_write = state_.step_reads & ~stages_up_to(state_.write.stages);
+        const Stages earlier = state_.reads[queue_] | (wrote_elsewhere(queue_) ? 0 : beside_write);
         const Stages uncovered = earlier & ~stages_up_to(demand_.reads);
         if (demand_.reads && uncovered) order({uncovered, 0}, {demand_.reads, 0});
     }
@@ -246,7 +251,7 @@ private:
 
     // The host acts after the submission, so the history stays for the rest of it.
     void arrive_on_host() {
-        out_.next.host_will_write |= demand_.host_writes;
+        out_.next.host_will_write |= demand_.host_writes && !demand_.device_stages();
         out_.next.dirty = false;
         out_.next.host_mover = queue_;
         note_reader(0);
@@ -315,6 +320,8 @@ private:
         order({}, demand_.scope);
         after_transition();
         out_.next.hold = Hold::none;
+        // What only comes along with another range has no reader.
+        if (!demand_.reads) out_.next.readers = 0;
     }
 
     void strand() {
@@ -371,15 +378,12 @@ private:
     }
 
     void assume() {
-        // The other side's work and layout may be told before or after its ownership. Only a use acquires it.
-        const bool stays_outside =
-            demand_.kind == Kind::assume && is_outside(state_.owner) && (state_.is_imported || !demand_.scope.stages);
+        // A layout alone may be told before or after an outside owner, and acquires nothing.
+        const bool stays_outside = demand_.kind == Kind::assume && is_outside(state_.owner) && !demand_.scope.stages;
         // A recorder that went on from here has recorded no acquire.
         if (stays_outside && demand_.is_followed) return refuse(Result::wrong_queue);
         assume_use();
-        if (!stays_outside) return;
-        out_.next.owner = state_.owner;
-        out_.next.is_imported = true;
+        if (stays_outside) out_.next.owner = state_.owner;
     }
 
     void assume_use() {
@@ -467,7 +471,7 @@ private:
 
     void own() {
         out_.next.owner = demand_.exclusive ? queue_ : nobody;
-        out_.next.inherits_owner = out_.next.is_imported = false;
+        out_.next.inherits_owner = false;
     }
 
     void set_hold(Hold hold) { out_.next.hold = state_.hold == Hold::none ? hold : state_.hold; }

@@ -53,8 +53,8 @@ constexpr Refusal reason_for(Result refusal) {
         return {refusal, "another queue family owns it. Do this there, or after a device use on this queue."};
     case Result::inside_rendering:
         return {refusal,
-                "it needs a barrier, and a pass has begun. If that pass is over, call end_rendering() first. If not, "
-                "declare this before begin_rendering(), since a pass allows no barrier but that of local read."};
+                "it needs a barrier, and a pass allows none but that of local read. Declare it before "
+                "begin_rendering(), or if that pass is over, call end_rendering() first."};
     default:
         return {refusal,
                 "a range has one layout in a step, and no other use in a step that releases it. Flush between them."};

@@ -78,8 +78,7 @@ struct State {
     bool host_will_write = false;   // After the submission of `host_mover`, whose end therefore ends this history.
     bool write_is_aliased = false;  // It went through another resource, so only a global barrier makes it available.
     bool inherits_owner = false;    // In a recorder: only the host has used it, so its owner is the target's.
-    bool is_imported = false;       // It was said to have an outside owner, and hasn't been used since.
-    std::array<std::uint8_t, 1> unused{};
+    std::array<std::uint8_t, 2> unused{};
 
     bool is_released() const { return hold == Hold::released || hold == Hold::stranded; }
     bool may_refuse() const { return is_released() || hold == Hold::aliased || is_outside(owner); }

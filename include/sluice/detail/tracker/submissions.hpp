@@ -110,7 +110,6 @@ public:
         engine_.ledger.update(*slot, slot->shape.whole(), [&](Cell& cell, RunKey, RunKey) {
             State state = engine_.rules.state(cell.state);
             state.owner = index;
-            state.is_imported = true;
             cell.state = engine_.rules.intern(state);
         });
         engine_.note_change(*slot);
