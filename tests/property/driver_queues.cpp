@@ -111,7 +111,7 @@ void Driver::import(Dice& dice) {
     if (subject == nullptr || subject->swapchain || may_be_refused(*subject) || !has(option::several_queues)) {
         return;
     }
-    const bool foreign = dice.one_in(2);
+    const bool foreign = dice.one_in(2) && !(has(option::lower) && subject->model.concurrent);
     const sluice::Usage usage = sluice::usage::copy_dst.in_layout(VK_IMAGE_LAYOUT_GENERAL);
     flush();
     subject->with_id([&](auto id) {
