@@ -6,21 +6,22 @@ function(sluice_find_vulkan_headers out)
         return()
     endif()
     set(${out} sluice::vulkan_headers PARENT_SCOPE)
-    if(TARGET sluice::vulkan_headers)
-        return()
+    if(NOT TARGET sluice::vulkan_headers)
+        add_library(sluice::vulkan_headers INTERFACE IMPORTED GLOBAL)
+        # The project may still bring its own, so the choice waits for the end of its top-level file.
+        cmake_language(DEFER DIRECTORY ${CMAKE_SOURCE_DIR} CALL sluice_choose_vulkan_headers)
     endif()
+endfunction()
 
-    # Not cached as Vulkan_INCLUDE_DIR, which would decide the project's own search.
-    find_path(sluice_fallback vulkan/vulkan_core.h HINTS ENV VULKAN_SDK PATH_SUFFIXES include Include NO_CACHE)
-    if(Vulkan_INCLUDE_DIR)
-        set(sluice_fallback "${Vulkan_INCLUDE_DIR}")
-    elseif(NOT sluice_fallback)
-        set(sluice_fallback "")
+function(sluice_choose_vulkan_headers)
+    if(TARGET Vulkan::Headers)
+        get_target_property(sluice_folders Vulkan::Headers INTERFACE_INCLUDE_DIRECTORIES)
+    elseif(Vulkan_INCLUDE_DIR) # from a find_package(Vulkan) in any folder
+        set(sluice_folders "${Vulkan_INCLUDE_DIR}")
+    else()
+        find_path(sluice_folders vulkan/vulkan_core.h HINTS ENV VULKAN_SDK PATH_SUFFIXES include Include NO_CACHE)
     endif()
-    # The project may still define Vulkan::Headers, so each target that links sluice decides when it is generated.
-    set(has_own "$<TARGET_EXISTS:Vulkan::Headers>")
-    add_library(sluice::vulkan_headers INTERFACE IMPORTED GLOBAL)
-    target_include_directories(sluice::vulkan_headers INTERFACE
-                               "$<${has_own}:$<TARGET_PROPERTY:Vulkan::Headers,INTERFACE_INCLUDE_DIRECTORIES>>"
-                               "$<$<NOT:${has_own}>:${sluice_fallback}>")
+    if(sluice_folders)
+        set_property(TARGET sluice::vulkan_headers PROPERTY INTERFACE_INCLUDE_DIRECTORIES "${sluice_folders}")
+    endif()
 endfunction()
