@@ -467,6 +467,19 @@ TEST_CASE("an attachment that no subpass uses keeps its contents, and may have f
     CHECK(stage.tracker.layout(stage.targets[1].image) == readable);
 }
 
+TEST_CASE("depth that a pass only reads, last as an input, needs no barrier for the use that it was told of") {
+    const sluice::Usage sampled = usage::sampled(Shader::fragment);
+    const RenderPass pass{
+        {.attachments =
+             {{.format = d32, .store = VK_ATTACHMENT_STORE_OP_NONE, .before = usage::depth_write, .after = sampled}},
+         .subpasses = {{.depth_stencil = {0, usage::depth_read}}, {.input = {0}}}}};
+    Stage stage;
+    const sluice::Image depth = stage.add(d32);
+    stage.step(depth, usage::depth_write);
+    CHECK(stage.run(pass).empty());
+    CHECK(stage.step(depth, sampled).empty());
+}
+
 TEST_CASE("two views share a density map with one layer") {
     const sluice::Usage read = usage::density_map;
     const std::array attachments{

@@ -111,8 +111,10 @@ public:
             exit.visible |= StageAccessSet{{device_stages(each.dst, queue), each.dst.access}};
         }
         if (last.layout == attachment_.final_layout) {
-            // Without a store op, another subpass may be the one that was ordered after the last write.
-            if (!attachment_.ops.store.stages && subpasses().size() > 1 && changes()) exit.visible = {};
+            // With neither a store op nor a transition into the last subpass, another may be the one that was ordered
+            // after the last write.
+            const bool has_peer = subpasses().size() > 1 && subpasses().end()[-2].layout == last.layout;
+            if (!attachment_.ops.store.stages && has_peer && changes()) exit.visible = {};
             return exit;
         }
         exit.work = !ordered ? anything : Scope{chain ? chain : stage::all_commands, 0};
