@@ -19,12 +19,13 @@ target_link_libraries(sluice_catch PUBLIC sluice::sluice fmt::fmt Threads::Threa
                       $<IF:$<VERSION_LESS:${Catch2_VERSION},3>,Catch2::Catch2,Catch2::Catch2WithMain>)
 target_compile_definitions(sluice_catch INTERFACE SLUICE_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
 
-# sluice_add_test(NAME SOURCES...) builds the Catch2 program sluice_NAME_tests and registers it as the test NAME.
+# sluice_add_test(NAME SOURCES... [ARGS ...]) builds the Catch2 program sluice_NAME_tests, and makes it the test NAME.
 # Its label is `host`, for tests that need no device, until the caller sets another.
 function(sluice_add_test name)
-    add_executable(sluice_${name}_tests ${ARGN})
+    cmake_parse_arguments(PARSE_ARGV 1 "" "" "" ARGS)
+    add_executable(sluice_${name}_tests ${_UNPARSED_ARGUMENTS})
     target_link_libraries(sluice_${name}_tests PRIVATE sluice_catch)
-    add_test(NAME ${name} COMMAND sluice_${name}_tests)
+    add_test(NAME ${name} COMMAND sluice_${name}_tests ${_ARGS})
     set_tests_properties(${name} PROPERTIES LABELS host)
 endfunction()
 
@@ -40,8 +41,11 @@ target_link_libraries(sluice_model PUBLIC sluice::sluice fmt::fmt)
 target_compile_options(sluice_model PUBLIC $<$<CONFIG:,Debug>:-O1>)
 
 file(GLOB property_sources CONFIGURE_DEPENDS model/*_test.cpp property/*.cpp)
-sluice_add_test(property ${property_sources})
+sluice_add_test(property ${property_sources} ARGS ~[programs])
 target_link_libraries(sluice_property_tests PRIVATE sluice_model)
+# Two halves, which can run side by side.
+add_test(NAME property.programs COMMAND sluice_property_tests [programs])
+set_tests_properties(property.programs PROPERTIES LABELS host)
 
 # For ThreadSanitizer: the unit tests tagged [threads], and the files with no tests, which are helpers.
 add_executable(sluice_threads_tests EXCLUDE_FROM_ALL)
