@@ -55,7 +55,8 @@ struct OwnRuns {
     detail::RunMaps<detail::Cell>::Node* root = maps.create({});
 
     void change(uint64_t begin, uint64_t end) {
-        maps.update(root, begin, end, ~uint64_t{0}, [](uint64_t, uint64_t, detail::Cell& cell) { cell.read ^= 1; });
+        maps.update(root, begin, end, ~uint64_t{0},
+                    [](uint64_t, uint64_t, detail::Cell& cell) { cell.read = detail::Tick{cell.read ^ 1}; });
     }
 };
 

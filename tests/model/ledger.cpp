@@ -13,6 +13,11 @@ Stages stages_that_only_read(const Access& use) {
     return stages == 0 ? 0 : stages | (use.stages & stage::all_commands);
 }
 
+bool waits_for(const Barrier& barrier, Stages stages) {
+    const Stages all = named_stages(stages, every_queue_flag) | (stages & no_stage);
+    return (all & ~first_scope(barrier.src_stages, every_queue_flag)) == 0;
+}
+
 }  // namespace
 
 Uses Ledger::uses_of(const std::vector<Access>& accesses) const {
@@ -38,6 +43,8 @@ Uses Ledger::uses_of(const std::vector<Access>& accesses) const {
             use.discard = use.discard && access.discard;
             use.parts.push_back({access.stages, access.accesses});
             use.reading_stages |= stages_that_only_read(access);
+            use.writing_stages |=
+                named_stages(access.stages, every_queue_flag) & ~stages_that_only_read(access) & ~stage::host;
             use.unordered = use.unordered && access.unordered;
         }
     }
@@ -80,6 +87,34 @@ Masks Ledger::write_source(const History& history) {
     return history.readers != 0 ? Masks{history.readers | history.own_readers, 0} : history.write;
 }
 
+void Ledger::credit(History& history, const Barrier& barrier) {
+    const Masks src{barrier.src_stages, barrier.src_accesses};
+    const Masks dst{barrier.dst_stages, barrier.dst_accesses};
+    const auto flushes = [&](Masks write) {
+        return write.stages != 0 && waits_for(barrier, write.stages) && grants({src}, write);
+    };
+    const bool is_flushed =
+        flushes({history.write.accesses == 0 ? history.write.stages : history.writers, history.write.accesses});
+    const bool is_ordered =
+        (history.readers != 0 || is_flushed) && waits_for(barrier, history.readers | history.own_readers);
+    if (is_flushed) {
+        history.visible.push_back(dst);
+    }
+    if (is_ordered) {
+        history.ordered |= second_scope(barrier.dst_stages, every_queue_flag);
+    }
+    if (history.before_unordered && flushes(*history.before_unordered)) {
+        history.admitted.push_back(dst);
+    }
+}
+
+bool Ledger::is_write_served(const History& history, const Use& use) {
+    const Stages stages = (use.unordered ? named_stages(use.stages, every_queue_flag) : use.writing_stages) | (use.stages & no_stage);
+    const Accesses must_see = history.readers != 0 ? reads_in(use.accesses) : use.accesses;
+    return (stages & ~history.ordered) == 0 &&
+           (history.write.stages == 0 || grants(history.visible, {use.stages, must_see}));
+}
+
 std::optional<Barrier> Ledger::need(CellId cell, const Use& use) const {
     const History& past = history(cell);
     const auto from = [&](Masks source, Accesses dst_accesses) {
@@ -108,7 +143,7 @@ std::optional<Barrier> Ledger::need(CellId cell, const Use& use) const {
         return free ? std::nullopt : std::optional{from(*past.before_unordered, use.accesses)};
     }
     const Masks source = write_source(past);
-    if (source.stages == 0) {
+    if (source.stages == 0 || is_write_served(past, use)) {
         return std::nullopt;
     }
 
@@ -123,24 +158,28 @@ void Ledger::advance(History& history, const Use& use) {
     const Masks write{stages, writes_in(use.accesses) & ~access::host_write};
     if (use.is_blind() || (use.writes() && use.unordered && history.before_unordered && !transitions)) {
         history.write = {history.write.stages | write.stages, history.write.accesses | write.accesses};
+        history.writers |= use.writing_stages;
         history.own_readers |= use.reading_stages;
+        history.visible.clear();
+        history.ordered = 0;
         history.admitted.push_back(own);
     } else if (use.writes_on_device()) {
         const Masks before = transitions ? Masks{stages, 0} : write_source(history);
-        history = {use.layout, write, use.reading_stages};
+        history = {use.layout, write, use.writing_stages, use.reading_stages};
         if (use.unordered) {
             history.before_unordered = before;
             history.admitted = {own};
         }
     } else if (transitions) {
         // A transition that no device stage waits for is in reach of ALL_COMMANDS alone.
-        history = {use.layout, {stages == 0 ? stage::all_commands : stages, 0}, 0, stages, {own}};
+        history = {use.layout, {stages == 0 ? stage::all_commands : stages, 0}, 0, 0, stages, {own}};
     } else {
         // Merging makes pairs that nothing performs. They may get a barrier, but can't count on one.
         if (!std::ranges::all_of(use.parts, [&](Masks part) { return grants(history.visible, part); })) {
             history.visible.push_back(own);
         }
         history.readers |= stages;
+        history.ordered = stages == 0 ? history.ordered : 0;
         history.before_unordered.reset();
     }
     history.host_will_write = use.stages == stage::host && (history.host_will_write || use.writes());
@@ -152,6 +191,16 @@ void Ledger::note(const Command& command) {
     } else if (const auto* step = std::get_if<Step>(&command)) {
         for (const auto& [cell, use] : uses_of(step->accesses)) {
             advance(entries_.at(cell.first).cells.at(cell.second), use);
+        }
+    } else if (const auto* call = std::get_if<Call>(&command)) {
+        for (const Barrier& barrier : call->barriers) {
+            const auto entry = entries_.find(barrier.handle);
+            if (entry == entries_.end() || entry->second.resource.is_image() || barrier.transfers() || call->is_split || call->plan != 0) {
+                continue;
+            }
+            for (const std::size_t cell : entry->second.resource.cells(barrier.range)) {
+                credit(entry->second.cells[cell], barrier);
+            }
         }
     } else if (std::holds_alternative<Signal>(command)) {
         for (auto& [handle, entry] : entries_) {
@@ -170,6 +219,7 @@ void Ledger::note(const Command& command) {
             // Outside work that reads may have followed a write of its own, and need not have waited for other readers.
             if (!use.writes() && same_layout) {
                 history.write.stages |= use.stages;
+                history.writers |= use.stages;
                 history.visible = {{use.stages, use.accesses}};
             }
         }

@@ -57,6 +57,9 @@ public:
         const auto finding = [&](Fault fault, const std::string& why) {
             return Finding{fault, command, print(barrier) + ": " + why};
         };
+        if (barrier.handle != 0 && !ledger_.resource(barrier.handle).is_image()) {
+            return judge_on_buffer(barrier, command);
+        }
         Barrier allowed;
         bool needed = false;
         for (const CellId& cell : covered(barrier)) {
@@ -94,6 +97,25 @@ public:
     }
 
 private:
+    // It may cover more than the step declared, but its masks are those of one cell that did.
+    [[nodiscard]] std::optional<Finding> judge_on_buffer(const Barrier& barrier, std::size_t command) const {
+        Finding finding{Fault::needless_barrier, command, print(barrier) + ": nothing in it needs a barrier"};
+        bool is_needed = false;
+        for (const CellId& cell : covered(barrier)) {
+            const auto use = uses_.find(cell);
+            if (use == uses_.end() && call_.is_split) {
+                return Finding{Fault::outside_step, command, print(barrier) + ": the step didn't declare all of it"};
+            }
+            const std::optional<Barrier> need = use == uses_.end() ? std::nullopt : ledger_.need(cell, use->second);
+            if (!need || served_by_another(barrier, cell)) {
+                continue;
+            }
+            is_needed = is_needed || within(barrier, *need);
+            finding = {Fault::needless_bit, command, print(barrier) + ": it needs no more than " + print(*need)};
+        }
+        return is_needed ? std::nullopt : std::optional{finding};
+    }
+
     [[nodiscard]] std::vector<CellId> covered(const Barrier& barrier) const {
         std::vector<CellId> cells;
         if (barrier.handle == 0) {
@@ -143,20 +165,38 @@ bool add_uses(Iterator step, Iterator end, CellId cell, Stages& stages, Accesses
 Findings check_minimality(const Trace& trace) {
     Ledger ledger{trace.device};
     for (std::size_t i = 0; i < trace.commands.size(); ++i) {
-        ledger.note(trace.commands[i]);
-        const auto* call = std::get_if<Call>(&trace.commands[i]);
-        if (call == nullptr) {
-            continue;
+        if (const auto* call = std::get_if<Call>(&trace.commands[i])) {
+            const auto* step = i + 1 < trace.commands.size() ? std::get_if<Step>(&trace.commands[i + 1]) : nullptr;
+            const CallJudge judge{ledger, *call, step == nullptr ? Step{} : *step};
+            for (const Barrier& barrier : call->barriers) {
+                if (std::optional<Finding> finding = judge.judge(barrier, i)) {
+                    return {*finding};
+                }
+            }
         }
-        const auto* step = i + 1 < trace.commands.size() ? std::get_if<Step>(&trace.commands[i + 1]) : nullptr;
-        const CallJudge judge{ledger, *call, step == nullptr ? Step{} : *step};
-        for (const Barrier& barrier : call->barriers) {
-            if (std::optional<Finding> finding = judge.judge(barrier, i)) {
-                return {*finding};
+        ledger.note(trace.commands[i]);
+    }
+    const Findings merges = check_merging(trace);
+    return merges.empty() ? check_widths(trace) : merges;
+}
+
+Findings check_widths(const Trace& trace) {
+    std::map<Handle, Resource> buffers;
+    for (std::size_t i = 0; i < trace.commands.size(); ++i) {
+        if (const auto* created = std::get_if<Resource>(&trace.commands[i]);
+            created != nullptr && !created->is_image()) {
+            buffers[created->handle] = *created;
+        }
+        const auto* call = std::get_if<Call>(&trace.commands[i]);
+        for (const Barrier& barrier : call == nullptr || call->is_split ? std::vector<Barrier>{} : call->barriers) {
+            const auto buffer = buffers.find(barrier.handle);
+            if (buffer != buffers.end() && !barrier.transfers() &&
+                buffer->second.cells(barrier.range).size() != buffer->second.bytes) {
+                return {{Fault::missed_credit, i, print(barrier) + ": it could count for the rest of the buffer"}};
             }
         }
     }
-    return check_merging(trace);
+    return {};
 }
 
 Findings check_masks(const Trace& trace) {
@@ -174,11 +214,19 @@ Findings check_masks(const Trace& trace) {
             if (barrier.handle == 0) {
                 continue;
             }
+            const auto serves = [&](const Barrier& other) {
+                return other.handle == barrier.handle && !(other == barrier) && within(barrier, other);
+            };
+            if (!ledger.resource(barrier.handle).is_image() && !call->is_split &&
+                std::ranges::any_of(call->barriers, serves)) {
+                return {{Fault::needless_barrier, i, print(barrier) + ": another in its call has all its masks"}};
+            }
             Barrier allowed{barrier.handle};
             for (const std::size_t cell : ledger.resource(barrier.handle).cells(barrier.range)) {
                 const CellId id{barrier.handle, cell};
                 add_uses(std::reverse_iterator{here}, uses.rend(), id, allowed.src_stages, allowed.src_accesses);
-                if (!add_uses(here, uses.end(), id, allowed.dst_stages, allowed.dst_accesses)) {
+                if (!add_uses(here, uses.end(), id, allowed.dst_stages, allowed.dst_accesses) &&
+                    ledger.resource(barrier.handle).is_image()) {
                     return {{Fault::outside_step, i, print(barrier) + ": part of it is never used again"}};
                 }
             }

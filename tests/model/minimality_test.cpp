@@ -31,11 +31,27 @@ TEST_CASE("the model finds needless barriers and bits", "[model]") {
     CHECK(waste({read, barrier(buffer, {stage::compute_shader}, copy_write), write}) == "needless bit");
 }
 
-TEST_CASE("the model allows a wider barrier only within what the step declared", "[model]") {
-    const Step write = use(buffer, copy_write, bytes(4, 4));
+TEST_CASE("the model keeps an image's barrier and a split one within what the step declared", "[model]") {
+    CHECK(waste({use(image, copy_write), barrier(image, copy_write, compute_read),
+                 use(image, compute_read, mips(0, 1))}) == "outside step");
+    Call split = barrier(buffer, copy_write, compute_read);
+    split.is_split = true;
+    CHECK(waste({use(buffer, copy_write), split, use(buffer, compute_read, bytes(0, 8))}) == "outside step");
+}
+
+TEST_CASE("the model wants a buffer barrier to count for all of the buffer that it serves", "[model]") {
+    const Step write = use(buffer, copy_write);
+    const Step read_low = use(buffer, compute_read, bytes(0, 8)), read_high = use(buffer, compute_read, bytes(8, 8));
     const Call wide = barrier(buffer, copy_write, compute_read);
-    CHECK(waste({write, wide, use(buffer, compute_read)}) == "right");
-    CHECK(waste({write, wide, use(buffer, compute_read, bytes(0, 8))}) == "outside step");
+    CHECK(waste({write, wide, read_low, read_high}) == "right");
+    CHECK(waste({write, wide, read_low, wide, read_high}) == "needless barrier");
+    CHECK(waste({write, barrier(buffer, copy_write, compute_read, bytes(0, 8)), read_low}) == "missed credit");
+
+    const Step write_low = use(buffer, copy_write, bytes(0, 8)), write_high = use(buffer, copy_write, bytes(8, 8));
+    const Call after_reads = barrier(buffer, {stage::compute_shader}, {stage::copy});
+    CHECK(waste({read_low, read_high, after_reads, write_low, write_high}) == "right");
+    CHECK(waste({read_low, read_high, after_reads, write_low, after_reads, write_high}) == "needless barrier");
+    CHECK(waste({read_low, after_reads, write_low, read_high, after_reads, write_high}) == "right");
 }
 
 TEST_CASE("the model finds barriers that could be one", "[model]") {
@@ -46,7 +62,7 @@ TEST_CASE("the model finds barriers that could be one", "[model]") {
             {write, Call{{entry(handle, copy_write, copy_write, a), entry(handle, copy_write, copy_write, b)}}, write});
     };
     CHECK(halves(buffer, bytes(0, 8), bytes(8, 8)) == "mergeable");
-    CHECK(halves(buffer, bytes(0, 7), bytes(8, 8)) == "right");
+    CHECK(halves(buffer, bytes(0, 7), bytes(8, 8)) == "missed credit");
     CHECK(halves(image, mips(0, 1), mips(1, 2)) == "mergeable");
     CHECK(halves(image, mips(0, 1), mips(2, 1)) == "right");
     CHECK(halves(image, mips(0, 1), {{VK_IMAGE_ASPECT_COLOR_BIT, 1, 1, 0, 1}}) == "right");

@@ -32,32 +32,6 @@ Trace with_merged_uses(Trace trace) {
     return trace;
 }
 
-// Whether a wider barrier, in the call at `index` or before the range's next write, takes this buffer range in.
-bool spanned_by_wider(const Trace& trace, std::size_t index, const Barrier& narrow) {
-    const auto end_of = [](const Range& range) {
-        return range.size == VK_WHOLE_SIZE ? range.size : range.offset + range.size;
-    };
-    const auto spans = [&](const Barrier& wide) {
-        return wide.handle == narrow.handle && wide.range.offset < narrow.range.offset &&
-               end_of(wide.range) > end_of(narrow.range);
-    };
-    const auto writes = [&](const Access& access) {
-        return access.handle == narrow.handle && writes_in(access.accesses) != 0 &&
-               access.range.offset < end_of(narrow.range) && narrow.range.offset < end_of(access.range);
-    };
-    for (; index < trace.commands.size(); ++index) {
-        const auto* call = std::get_if<Call>(&trace.commands[index]);
-        const auto* step = std::get_if<Step>(&trace.commands[index]);
-        if (call != nullptr && std::ranges::any_of(call->barriers, spans)) {
-            return true;
-        }
-        if (step != nullptr && std::ranges::any_of(step->accesses, writes)) {
-            break;
-        }
-    }
-    return false;
-}
-
 // A recorder that reads and then writes has its entry wait for all earlier readers. As in the design's table, it does
 // so even if one of them happens to be chained to another.
 bool relays_readers(const Trace& trace, std::size_t index, const Barrier& barrier) {
@@ -128,18 +102,39 @@ private:
 
 }  // namespace
 
+bool may_lean_on_others(const Trace& trace, std::size_t index, const Barrier& barrier) {
+    const Call& own = std::get<Call>(trace.commands[index]);
+    bool is_used_in_parts = false;
+    std::size_t others = 0;
+    for (std::size_t i = 0; i < trace.commands.size(); ++i) {
+        if (const auto* call = std::get_if<Call>(&trace.commands[i]); call != nullptr && (i <= index || own.is_entry)) {
+            const auto count =
+                static_cast<std::size_t>(std::ranges::count(call->barriers, barrier.handle, &Barrier::handle));
+            const bool is_plain_and_earlier = i < index && (call->plan == 0 || call->plan == own.plan);
+            others += is_plain_and_earlier ? count : 2 * (count - (i == index ? 1 : 0));
+        } else if (const auto* step = std::get_if<Step>(&trace.commands[i])) {
+            is_used_in_parts = is_used_in_parts || std::ranges::any_of(step->accesses, [&](const Access& access) {
+                                   return access.handle == barrier.handle &&
+                                          (access.range.offset != 0 || access.range.size != VK_WHOLE_SIZE);
+                               });
+        }
+    }
+    return is_used_in_parts && others >= 2;
+}
+
 Findings check_barriers_needed(const Trace& trace) {
     Trace without = with_merged_uses(trace);
     without.device.round_trips_count = false;
+    bool had_global = false;
     for (std::size_t i = 0; i < trace.commands.size(); ++i) {
         auto* call = std::get_if<Call>(&without.commands[i]);
         for (std::size_t entry = 0; call != nullptr && entry < call->barriers.size(); ++entry) {
             const Barrier barrier = call->barriers[entry];
             // Whether these are needed is a matter of state, and a release may lawfully never be acquired. And a global
             // barrier may happen to do the work of one that must stand on its own.
-            const bool beside_global =
-                std::ranges::find(call->barriers, Handle{0}, &Barrier::handle) != call->barriers.end();
-            if (barrier.transitions() || barrier.transfers() || beside_global || spanned_by_wider(trace, i, barrier) ||
+            had_global =
+                had_global || std::ranges::find(call->barriers, Handle{0}, &Barrier::handle) != call->barriers.end();
+            if (barrier.transitions() || barrier.transfers() || had_global || may_lean_on_others(trace, i, barrier) ||
                 relays_readers(trace, i, barrier)) {
                 continue;
             }

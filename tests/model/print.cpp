@@ -105,6 +105,7 @@ std::string_view name_of(Fault fault) {
     case Fault::needless_bit: return "needless bit";
     case Fault::needless_transition: return "needless transition";
     case Fault::outside_step: return "outside step";
+    case Fault::missed_credit: return "missed credit";
     case Fault::mergeable: return "mergeable";
     case Fault::needless_wait: return "needless wait";
     }

@@ -99,6 +99,9 @@ struct Step {
 struct Call {
     std::vector<Barrier> barriers;
     std::size_t queue = 0;
+    bool is_split = false;  ///< It stands for an event's wait, so its barriers keep their ranges.
+    bool is_entry = false;  ///< It stands before the command buffer that it is for.
+    std::size_t plan = 0;   ///< The commit of a plan that placed it, counted from 1.
     bool operator==(const Call&) const = default;
 };
 
@@ -221,6 +224,7 @@ enum class Fault {
     needless_bit,
     needless_transition,
     outside_step,
+    missed_credit,
     mergeable,
     needless_wait,
 };

@@ -42,6 +42,9 @@ constexpr Shape image_shapes[] = {
     {VK_FORMAT_G8_B8_R8_3PLANE_420_UNORM, three_planes, 1, 2, VK_IMAGE_CREATE_DISJOINT_BIT},
 };
 
+constexpr Shape pool_shapes[] = {{rgba, color_aspect, 1, 90}, {rgba, color_aspect, 2, 45}, {rgba, color_aspect, 3}};
+
+constexpr VkDeviceSize pool_sizes[] = {100, 100, 8};
 constexpr VkDeviceSize buffer_sizes[] = {2, 6, 6, 12, 12, 12, 24, 100};
 constexpr std::uint32_t all_families[] = {0, 1, 2};
 
@@ -78,6 +81,16 @@ Usage catalogued_usage(const Subject& subject, unsigned options, Dice& dice) {
         add({usage::host_read, usage::host_write});
     }
     return dice.among(all);
+}
+
+Usage pool_usage(const Subject& subject, Dice& dice) {
+    namespace usage = sluice::usage;
+    constexpr Usage in_general[] = {usage::storage_read(Shader::compute),      usage::storage_read(Shader::compute),
+                                    usage::storage_read(Shader::fragment),     usage::copy_src,
+                                    usage::storage_write(Shader::compute),     usage::copy_dst,
+                                    usage::storage_read_write(Shader::compute)};
+    const Usage chosen = dice.one_in(2) ? in_general[dice.below(4)] : dice.among(in_general);
+    return subject.model.is_image() && !dice.one_in(8) ? chosen.in_layout(VK_IMAGE_LAYOUT_GENERAL) : chosen;
 }
 
 Usage raw_usage(Dice& dice) {
@@ -122,11 +135,12 @@ void choose_span(Count& first, Count& count, Count total, Dice& dice) {
 Subject add_subject(sluice::Tracker& tracker, model::Handle handle, unsigned options, Dice& dice) {
     Subject subject{{.handle = handle}};
     const bool two_aspects = (options & option::depth_stencil) != 0;
-    const bool is_image = dice.below(5) >= 2 || two_aspects;
+    subject.pool = (options & option::pools) != 0 && !two_aspects;
+    const bool is_image = dice.below(5) >= (subject.pool ? 3 : 2) || two_aspects;
     subject.model.concurrent = (options & option::several_queues) != 0 && dice.one_in(3);
     const VkSharingMode sharing = subject.model.concurrent ? VK_SHARING_MODE_CONCURRENT : VK_SHARING_MODE_EXCLUSIVE;
     if (!is_image) {
-        subject.model.bytes = dice.among(buffer_sizes);
+        subject.model.bytes = subject.pool ? dice.among(pool_sizes) : dice.among(buffer_sizes);
         VkBufferCreateInfo info{VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, nullptr, 0, subject.model.bytes, ~0U, sharing};
         share(info, subject.model.concurrent);
         subject.buffer = tracker.add_buffer(handle_from<VkBuffer>(handle), info, "buffer");
@@ -135,6 +149,7 @@ Subject add_subject(sluice::Tracker& tracker, model::Handle handle, unsigned opt
     subject.swapchain = (options & option::swapchains) != 0 && dice.one_in(2);
     const Shape& shape = subject.swapchain ? image_shapes[0]
                          : two_aspects     ? image_shapes[dice.below(2) + 1]
+                         : subject.pool    ? dice.among(pool_shapes)
                                            : dice.among(image_shapes);
     subject.model.joined_planes = shape.aspects == two_planes;
     subject.plain = shape.type == VK_IMAGE_TYPE_2D && (shape.aspects & two_planes) == 0;
@@ -176,8 +191,10 @@ Subject add_subject(sluice::Tracker& tracker, model::Handle handle, unsigned opt
 }
 
 Choice choose_usage(const Subject& subject, unsigned options, Dice& dice) {
+    if (subject.pool && !dice.one_in(12)) {
+        return {choose_marks(pool_usage(subject, dice), options, dice), true};
+    }
     const std::uint32_t kind = dice.below(12);
-
     const bool raw = kind >= 9 && (options & option::raw_usages) != 0;
     Usage usage = raw ? raw_usage(dice) : catalogued_usage(subject, options, dice);
     if (kind == 6 || kind == 7) {
@@ -198,6 +215,14 @@ Usage choose_marks(Usage usage, unsigned options, Dice& dice) {
         usage = usage.unordered();
     }
     return usage;
+}
+
+model::Range choose_range(const Subject& subject, Usage usage, Dice& dice) {
+    // Few cells, so that they come again.
+    if (subject.pool && dice.below(12) < (model::writes_in(usage.access()) != 0 ? 11 : 4)) {
+        return subject.model.range_of(dice.below(12) * 7 % subject.model.cell_count());
+    }
+    return choose_range(subject, dice);
 }
 
 model::Range choose_range(const Subject& subject, Dice& dice) {

@@ -17,6 +17,7 @@ struct Subject {
     model::Resource model;
 
     bool plain = false;  ///< A 2D image with one plane, fit for an attachment.
+    bool pool = false;
     bool linear = false;
     bool swapchain = false;
     sluice::Image image{};
@@ -51,6 +52,7 @@ struct Choice {
 Choice choose_usage(const Subject& subject, unsigned options, Dice& dice);
 sluice::Usage choose_marks(sluice::Usage usage, unsigned options, Dice& dice);
 model::Range choose_range(const Subject& subject, Dice& dice);
+model::Range choose_range(const Subject& subject, sluice::Usage usage, Dice& dice);
 
 /// What the usage means to the model. Stages that the queue lacks are left out, as the library promises.
 model::Access access_of(const Subject& subject, sluice::Usage usage, model::Range range, unsigned options,

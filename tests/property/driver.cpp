@@ -142,6 +142,15 @@ void Driver::emit(model::Command command) {
     } else if (auto* call = std::get_if<model::Call>(&command); call != nullptr && has(option::lower)) {
         name_own_family(rig_, *call, trace_, trace_.device.queues.at(queue_).family);
     }
+    // A split barrier is set without knowing of the buffer's barriers that come before its wait.
+    if (const auto* call = std::get_if<model::Call>(&command)) {
+        const auto passes_split = [&](const model::Barrier& barrier) {
+            return in_flight(barrier.handle) && !ledger_.resource(barrier.handle).is_image();
+        };
+        if (std::ranges::any_of(call->barriers, passes_split)) {
+            promises_.table = promises_.barriers_needed = false;
+        }
+    }
     ledger_.note(command);
     open_.push_back(std::move(command));
 }
@@ -174,6 +183,11 @@ void Driver::note_conservative_uses(const model::Step& step) {
     for (const auto& [cell, use] : ledger_.uses_of(step.accesses)) {
         // Another queue waits for the submission of a host access, unless `finished` covers it.
         promises_.waits_needed = promises_.waits_needed && use.stages != model::stage::host;
+        // Nothing tells another queue which submission had the barrier that moved other bytes to the host.
+        const Subject* subject = find(cell.first);
+        if (use.stages == model::stage::host && has(option::several_queues) && subject != nullptr && subject->used_in_parts) {
+            promises_.barriers_needed = false;
+        }
         // Unknown bits count as reads and writes. A step that the host shares with the device counts as the device's.
         const bool mixed = (use.stages & model::stage::host) != 0 && use.stages != model::stage::host;
         if (mixed || (use.stages & unknown_stage) != 0 || (use.accesses & unknown_access) != 0) {
@@ -184,6 +198,15 @@ void Driver::note_conservative_uses(const model::Step& step) {
 
 void Driver::emit_all(const Commands& commands) {
     for (const model::Command& command : commands) {
+        emit(command);
+    }
+}
+
+void Driver::emit_recorded_as(bool model::Call::*kind) {
+    for (model::Command& command : rig_.take_recorded()) {
+        if (auto* call = std::get_if<model::Call>(&command)) {
+            call->*kind = true;
+        }
         emit(command);
     }
 }
@@ -310,7 +333,7 @@ void Driver::wait_event(std::size_t index) {
     const OpenSplit open = splits_.at(index);
     splits_.erase(splits_.begin() + static_cast<std::ptrdiff_t>(index));
     rig_.accepted(rig_.tracker().wait_event(rig_.cmd(), open.split).result, Expect::accepted, "wait_event");
-    emit_all(rig_.take_recorded());
+    emit_recorded_as(&model::Call::is_split);
     emit(model::Step{open.consumer});
 }
 

@@ -27,6 +27,8 @@ public:
     /// False if the action was one call, and the library refused it.
     bool perform(const Action& action);
     Outcome finish();
+    void observe() { rig_.observe(); }
+
     [[nodiscard]] const Promises& promises() const { return promises_; }
 
 private:
@@ -85,6 +87,8 @@ private:
     void emit(model::Command command);
     void promise_only_safety();
     void note_conservative_uses(const model::Step& step);
+    void emit_recorded_as(bool model::Call::*kind);
+    void emit_entry(const sluice::Batch& entry);
     void emit_all(const Commands& commands);
 
     // driver_uses.cpp
@@ -145,6 +149,7 @@ private:
 
     unsigned options_;
     Rig rig_;
+    std::size_t plans_committed_ = 0;
     Promises promises_;
     model::Trace trace_;
     model::Ledger ledger_;

@@ -103,9 +103,15 @@ void Driver::commit_plan() {
         check_call_count(
             run, batches.size() - static_cast<std::size_t>(std::ranges::count_if(batches, &sluice::Batch::empty)));
     }
+    ++plans_committed_;
     for (std::size_t i = 0; i < run.size(); ++i) {
         rig_.accepted(planning_.plan->record(rig_.cmd(), i), Expect::accepted, "plan.record");
         Commands commands = rig_.take_recorded();
+        for (model::Command& command : commands) {
+            if (auto* call = std::get_if<model::Call>(&command)) {
+                call->plan = plans_committed_;
+            }
+        }
         commands.emplace_back(run[i]);
         if (on_recorder) {
             recording.commands.insert(recording.commands.end(), commands.begin(), commands.end());

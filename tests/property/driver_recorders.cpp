@@ -56,6 +56,11 @@ std::optional<Expect> Driver::expected_commit(const Commands& commands) {
     return expect;
 }
 
+void Driver::emit_entry(const sluice::Batch& entry) {
+    rig_.accepted(rig_.tracker().record(rig_.cmd(), entry), Expect::accepted, "record");
+    emit_recorded_as(&model::Call::is_entry);
+}
+
 void Driver::commit(Recording& recording) {
     if (!recording.pending.empty()) {
         flush(recording);
@@ -73,8 +78,7 @@ void Driver::commit(Recording& recording) {
     if (!rig_.accepted(entry.result, *expect, describe)) {
         return rig_.require(entry.empty(), "a refused commit has barriers");
     }
-    rig_.accepted(rig_.tracker().record(rig_.cmd(), entry), Expect::accepted, "record");
-    emit_all(rig_.take_recorded());
+    emit_entry(entry);
     emit_all(recording.commands);
     recording.committed = true;
     promises_.table = ledger_knows_all_ = false;
@@ -106,8 +110,7 @@ void Driver::commit_shared(Dice& dice) {
         if (!rig_.accepted(shared.entry.result, Expect::accepted, describe) || shared.count == 0) {
             return rig_.require(false, "a shared commit made no progress");
         }
-        rig_.accepted(rig_.tracker().record(rig_.cmd(), shared.entry), Expect::accepted, "record");
-        emit_all(rig_.take_recorded());
+        emit_entry(shared.entry);
         for (const std::size_t end = done + shared.count; done < end; ++done) {
             emit_all(chosen.at(done)->commands);
             chosen[done]->committed = true;

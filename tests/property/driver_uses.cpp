@@ -23,8 +23,8 @@ bool Driver::clashes(const Accesses& pending, const model::Access& access) const
 
 void Driver::use(Dice& dice) {
     if (const Subject* subject = usable_subject(dice)) {
-        const model::Range range = choose_range(*subject, dice);
-        declare(*subject, choose_usage(*subject, options_, dice), range);
+        const Choice choice = choose_usage(*subject, options_, dice);
+        declare(*subject, choice, choose_range(*subject, choice.usage, dice));
     }
 }
 

@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "model/minimality.hpp"
+#include "model/necessity.hpp"
 #include "model/print.hpp"
 #include "model/safety.hpp"
 #include "property/seeds.hpp"
@@ -33,7 +34,8 @@ Tally plant_everywhere(const Profile& profile, const Plant& plant, bool waste_co
             const auto* call = std::get_if<model::Call>(&right.commands[i]);
             for (std::size_t entry = 0; call != nullptr && entry < call->barriers.size(); ++entry) {
                 model::Trace wrong = right;
-                if (plant(std::get<model::Call>(wrong.commands[i]), entry)) {
+                if (!model::may_lean_on_others(right, i, call->barriers[entry]) &&
+                    plant(std::get<model::Call>(wrong.commands[i]), entry)) {
                     ++tally.planted;
                     tally.caught += model_objects(wrong, waste_counts) ? 1 : 0;
                 }

@@ -89,8 +89,8 @@ void Performance::perform(Verb verb, Dice& dice) {
     switch (verb) {
     case Verb::use: {
         const Subject& subject = dice.among(subjects_);
-        const model::Range range = choose_range(subject, dice);
-        return use({&subject, choose_usage(subject, options_, dice).usage, range});
+        const sluice::Usage usage = choose_usage(subject, options_, dice).usage;
+        return use({&subject, usage, choose_range(subject, usage, dice)});
     }
     case Verb::use_again: return use_again(dice);
     case Verb::host_wait:
@@ -239,11 +239,12 @@ void Performance::finish(Dice& dice) {
 sluice::detail::State Performance::state_of(const Subject& subject, std::size_t cell) {
     namespace detail = sluice::detail;
     detail::Stream& tracker = *detail::Internals::stream(rig_.tracker());
-    const detail::Slot& slot = *subject.with_id([&](auto id) { return tracker.slot_of(detail::Ids::raw(id)); });
+    detail::Slot& slot = *subject.with_id([&](auto id) { return tracker.slot_of(detail::Ids::raw(id)); });
     const model::Range range = subject.model.range_of(cell);
     const detail::Part part = subject.model.is_image() ? detail::Part{&range.image} : detail::Part{nullptr, {cell, 1}};
     detail::Selection selection;
     detail::select(tracker.context.registry, slot.id, part, selection);
+    tracker.engine.ledger.catch_up(slot, selection.box);
     detail::State state;
     slot.for_each(selection.box, [&](const detail::Cell& each, detail::RunKey, detail::RunKey) {
         state = tracker.engine.rules.state(each.state);

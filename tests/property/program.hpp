@@ -63,6 +63,7 @@ public:
     /// A recorder has released what the tracker knew to need no release, so their owners may differ from here on.
     bool has_needless_release = false;
     /// A recorder has a host use or an alias, after which it may ask for a barrier that the tracker can do without.
+    bool has_used_slices = false;  ///< So a barrier that is in another place may count for other bytes.
     bool is_more_careful = false;
 
     /// Whether the manual allows this refusal, after what the program has done so far.

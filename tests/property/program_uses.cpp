@@ -23,6 +23,7 @@ void Performance::use(const PastUse& use) {
         })) {
         return;
     }
+    cuts_.has_used_slices = cuts_.has_used_slices || (!use.subject->model.is_image() && use.range != model::Range{});
     cuts_.is_more_careful = cuts_.is_more_careful || (feature == Feature::host && &cuts_.steps() != &rig_.tracker());
     note_range(subject, use.range);
     past_uses_.push_back(use);

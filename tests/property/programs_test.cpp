@@ -32,9 +32,10 @@ Profile programs(unsigned always, unsigned sometimes) {
 
 TEST_CASE("a program that the tracker accepts is correct and ends alike, however it is cut", "[property][programs]") {
     constexpr std::size_t count = 2500;
-    const Census census = check_streams(programs(option::several_queues | option::host_usages,
-                                                 ~(option::serialize | option::lower | option::depth_stencil)),
-                                        count);
+    const Census census =
+        check_streams(programs(option::several_queues | option::host_usages,
+                               ~(option::serialize | option::lower | option::depth_stencil | option::pools)),
+                      count);
     REQUIRE(census.programs_compared > count * 2 / 3);
     for (std::size_t earlier = 0; earlier < feature_names.size(); ++earlier) {
         for (std::size_t later = 0; later < feature_names.size(); ++later) {
@@ -49,6 +50,13 @@ TEST_CASE("a program can be cut on one queue, and with any options", "[property]
               programs(0, ~(option::serialize | option::lower | option::several_queues | option::depth_stencil)), 800)
               .programs_compared > 500);
     CHECK(check_streams(programs(0, ~0U), 800).programs_compared > 500);
+}
+
+TEST_CASE("programs on pools that are read widely and patched can be cut", "[property][programs]") {
+    Profile profile = programs(option::pools, ~(option::serialize | option::lower | option::depth_stencil));
+    profile.weights.emplace_back(Verb::use, 60);
+    profile.length = 150;
+    CHECK(check_streams(profile, 150).programs_compared > 75);
 }
 
 TEST_CASE("programs with many host uses and changes of queue are correct", "[property][programs]") {

@@ -21,6 +21,26 @@ model::Barrier raised(const OldBarrier& from, VkPipelineStageFlags src, VkPipeli
     return barrier;
 }
 
+namespace detail = sluice::detail;
+
+struct DeafObserver final : detail::Observer {
+    void added(detail::ResourceId, const VkImageCreateInfo&) override {}
+    void added(detail::ResourceId, const VkBufferCreateInfo&) override {}
+    void removed(detail::ResourceId) override {}
+    void declared(const detail::Stream&, detail::ResourceId, const detail::Box&, sluice::Usage,
+                  detail::Demand::Kind) override {}
+    void unstored(const detail::Stream&, detail::ResourceId, const detail::Box&, VkImageAspectFlags) override {}
+    void named(const detail::Stream&, std::string_view) override {}
+    void stepped(const detail::Stream&, const sluice::Batch&) override {}
+    void split_set() override {}
+    void committed(const detail::Stream&, const detail::Stream&, const sluice::Batch&, bool) override {}
+    void planned(const detail::Stream&, const detail::Stream&, std::span<const std::uint32_t>,
+                 std::span<const sluice::Batch>, std::span<const sluice::PlannedSplit>) override {}
+    void aliased(const detail::Stream&, detail::ResourceId, detail::ResourceId, const sluice::Batch&) override {}
+    void submitted(const sluice::Submission&) override {}
+    void host_waited(detail::ResourceId, const detail::Box&, sluice::Usage) override {}
+};
+
 }  // namespace
 
 Rig::Rig(unsigned options, bool log_calls) : log_calls_(log_calls), tracker_(config(options)) {}
@@ -118,6 +138,11 @@ void Rig::check_invariants(const sluice::Uses& uses) {
     if (const char* rule = sluice::detail::broken_rule(*sluice::detail::Internals::stream(uses))) {
         require(false, std::string{"the library breaks its own rule: "} + rule);
     }
+}
+
+void Rig::observe() {
+    static DeafObserver observer;
+    static_cast<detail::Core*>(detail::Internals::stream(tracker_))->set_observer(&observer);
 }
 
 void Rig::require(bool condition, const std::string& failure) {

@@ -35,6 +35,10 @@ public:
         return messages_.empty() ? sluice::Result::invalid_id : messages_.back().first;
     }
 
+    [[nodiscard]] bool last_report_names_buffer() const {
+        return !messages_.empty() && messages_.back().second.find(" buffer \"") != std::string::npos;
+    }
+
     /// Does nothing after a failure, when the driver's picture of the library can't be trusted. An exception is one.
     void attempt(const std::function<void()>& work);
 
@@ -43,6 +47,9 @@ public:
 
     /// Runs the library's self-check on a tracker, a recorder or a plan.
     void check_invariants(const sluice::Uses& uses);
+
+    /// Gives the tracker an observer, so that it takes no short cuts.
+    void observe();
 
     /// Keeps the first failure.
     void require(bool condition, const std::string& failure);

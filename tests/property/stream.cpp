@@ -17,7 +17,7 @@ model::Trace with_events_as_calls(const model::Trace& trace) {
     model::Trace plain{trace.device};
     for (const model::Command& command : trace.commands) {
         if (const auto* wait = std::get_if<model::WaitEvent>(&command)) {
-            plain.commands.emplace_back(model::Call{wait->barriers, wait->queue});
+            plain.commands.emplace_back(model::Call{wait->barriers, wait->queue, true});
         } else if (!std::holds_alternative<model::ResetEvent>(command)) {
             plain.commands.push_back(command);
         }
@@ -33,6 +33,7 @@ model::Findings findings_of(const model::Trace& trace, const Promises& promises)
         }
     };
     then(promises.table, [](const model::Trace& all) { return model::check_minimality(with_events_as_calls(all)); });
+    then(promises.merged, model::check_widths);
     then(!promises.table && promises.merged, model::check_merging);
     then(!promises.table && promises.barriers_needed, model::check_barriers_needed);
     then(!promises.table && promises.masks, model::check_masks);
@@ -54,6 +55,23 @@ bool same_effect(const model::Command& a, const model::Command& b) {
         }
     };
     return a.index() == b.index() && std::visit(alike, a);
+}
+
+void compare_with_twin(Outcome& outcome, const Stream& stream, bool is_observed, const std::string& failure) {
+    if (!outcome.failure.empty()) {
+        return;
+    }
+    Driver twin{stream.options, false};
+    if (is_observed) {
+        twin.observe();
+    }
+    for (const Action& action : stream.actions) {
+        twin.perform(action);
+    }
+    if (const model::Trace trace = twin.finish().trace;
+        !std::ranges::equal(trace.commands, outcome.trace.commands, same_effect)) {
+        outcome.failure = failure + ", the trace is\n" + model::print(trace);
+    }
 }
 
 // The first word or two name the kind of failure, which shrinking must keep.
@@ -100,7 +118,7 @@ Stream stream_from_bytes(std::span<const std::uint8_t> bytes) {
     constexpr std::size_t action_size = 1 + Dice::Bytes{}.size();
     Stream stream;
     if (bytes.size() >= 3) {
-        stream.options = bytes[0] + bytes[1] * 256U + (bytes[2] % 2 == 0 ? 0 : option::program);
+        stream.options = bytes[0] + bytes[1] * 256U + bytes[2] % 4U * option::program;
         bytes = bytes.subspan(3);
     }
     for (; bytes.size() >= action_size; bytes = bytes.subspan(action_size)) {
@@ -131,16 +149,15 @@ Outcome judge(const Stream& stream, bool log_calls) {
     if (outcome.failure.empty()) {
         outcome.failure = model::print(findings_of(outcome.trace, driver.promises()));
     }
-    if (outcome.failure.empty() && without_refusals.actions.size() != stream.actions.size()) {
-        Driver twin{stream.options, false};
-        for (const Action& action : without_refusals.actions) {
-            twin.perform(action);
-        }
-        if (const model::Trace trace = twin.finish().trace;
-            !std::ranges::equal(trace.commands, outcome.trace.commands, same_effect)) {
-            outcome.failure =
-                "a refused call changed something: without such calls, the trace is\n" + model::print(trace);
-        }
+    // A read that was put off may be forgotten sooner once the host has waited for it.
+    const bool has_host_waits = std::ranges::any_of(outcome.trace.commands, [](const model::Command& command) {
+        return std::holds_alternative<model::HostWait>(command);
+    });
+    if (without_refusals.actions.size() != stream.actions.size()) {
+        compare_with_twin(outcome, without_refusals, false, "a refused call changed something: without such calls");
+    }
+    if (!has_host_waits) {
+        compare_with_twin(outcome, stream, true, "a short cut changed something: without them");
     }
     return outcome;
 }

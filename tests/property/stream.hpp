@@ -66,6 +66,7 @@ constexpr unsigned unordered = 8192;
 constexpr unsigned timeline = 16384;       ///< One queue is named, so that there are submissions.
 constexpr unsigned depth_stencil = 32768;  ///< Every resource is an image with both aspects.
 constexpr unsigned program = 65536;        ///< See program.hpp.
+constexpr unsigned pools = 131072;  ///< Large resources, which a few usages read widely and patch here and there.
 }  // namespace option
 
 /// Hands out an action's bytes as choices. Zero always picks the plainest one.

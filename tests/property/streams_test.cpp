@@ -44,6 +44,30 @@ TEST_CASE("barriers are correct and minimal for resources split into many runs",
           100);
 }
 
+TEST_CASE("pools that are read widely and patched get the same barriers without short cuts", "[property]") {
+    const Weights verbs{{Verb::scatter, 3}, {Verb::use_again, 15}};
+    const Weights more{{Verb::assume, 1}, {Verb::set_event, 2}, {Verb::wait_event, 6},
+                       {Verb::render, 2}, {Verb::remove, 1},    {Verb::create, 2}};
+    CHECK(check_streams({verbs, option::pools, variety | option::fold, 120}, 60).barriers > 500);
+    CHECK(check_streams({verbs + more, option::pools | option::split, variety, 120}, 40).barriers > 300);
+}
+
+TEST_CASE("pools are correct in recorders, plans and sets, and on several queues", "[property]") {
+    const Weights verbs{{Verb::scatter, 3}, {Verb::use_again, 15}};
+    const Weights local = recorder_verbs() + plan_verbs() + Weights{{Verb::commit_shared, 2}};
+    const Weights frames{
+        {Verb::submit, 8}, {Verb::finish, 3}, {Verb::host_wait, 1}, {Verb::switch_queue, 3}, {Verb::release, 1}};
+    const Weights sets{{Verb::insert, 2}, {Verb::erase, 1}, {Verb::use_set, 6}};
+    const unsigned sometimes = variety | option::plan_on_recorder | option::reorder;
+    CHECK(check_streams({verbs + local, option::pools, sometimes, 150}, 60).barriers > 300);
+    CHECK(check_streams({verbs + frames, option::pools | option::timeline, variety | option::several_queues, 120}, 60)
+              .barriers > 300);
+    CHECK(check_streams({verbs + frames + local + sets, option::pools | option::timeline,
+                         sometimes | option::several_queues, 150},
+                        60)
+              .barriers > 300);
+}
+
 TEST_CASE("depth and stencil are correct, apart and together, in every way to record", "[property]") {
     constexpr unsigned apart = option::depth_stencil | option::separate_layouts;
     const unsigned sometimes = variety | option::reorder | option::plan_on_recorder | option::several_queues;
@@ -161,7 +185,7 @@ TEST_CASE("all features together are correct", "[property]") {
     for (unsigned verb = 0; verb < static_cast<unsigned>(Verb::count); ++verb) {
         verbs.emplace_back(static_cast<Verb>(verb), 2);
     }
-    CHECK(check_streams({verbs, 0, ~(option::serialize | option::lower), 120}, 600).barriers > 2000);
+    CHECK(check_streams({verbs, 0, ~(option::serialize | option::lower | option::pools), 120}, 600).barriers > 2000);
     CHECK(check_streams({verbs, 0, ~0U, 120}, 200).barriers > 1000);
 }
 

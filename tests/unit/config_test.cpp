@@ -96,7 +96,7 @@ TEST_CASE("without synchronization2, a batch becomes one call with the older bit
     CHECK(call.src == (VK_PIPELINE_STAGE_TRANSFER_BIT | VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT));
     CHECK(call.dst == (VK_PIPELINE_STAGE_FRAGMENT_SHADER_BIT | VK_PIPELINE_STAGE_VERTEX_INPUT_BIT));
     CHECK(call.buffers.at(0).srcAccessMask == VK_ACCESS_SHADER_WRITE_BIT);
-    CHECK(call.buffers.at(0).size == 16);
+    CHECK(call.buffers.at(0).size == 1024);
     CHECK(call.images.at(0).dstAccessMask == VK_ACCESS_SHADER_READ_BIT);
     CHECK(call.images.at(0).newLayout == READ_ONLY);
 

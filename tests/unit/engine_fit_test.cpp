@@ -140,7 +140,7 @@ TEST_CASE_METHOD(Scene, "the self-check finds a state that the fast paths would 
         expected = "needs no barrier";
     }
     SECTION("a demand that no flush would find") {
-        slot_of(depth).whole.pending = slot_of(image).settled;
+        slot_of(depth).whole.pending = detail::DemandId{1};
         expected = "is listed for the flush";
     }
     SECTION("a run map that nothing refers to") {

@@ -153,7 +153,7 @@ TEST_CASE_METHOD(Scene, "a read that changes nothing still belongs to its step")
     step(buffer, compute_reads);
     tracker.use(buffer, compute_reads);
     CHECK_THAT(step(buffer, usage::storage_write(Shader::fragment), ByteRange{0, 8}),
-               Only(from(COMPUTE).to(COMPUTE | FRAGMENT, STORAGE_READ | STORAGE_WRITE).bytes(0, 8)));
+               Only(from(COMPUTE).to(COMPUTE | FRAGMENT, STORAGE_READ | STORAGE_WRITE)));
 }
 
 TEST_CASE_METHOD(Scene, "an assumed state is the source of the next barrier") {

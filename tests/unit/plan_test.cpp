@@ -63,7 +63,7 @@ TEST_CASE_METHOD(Scene, "reordering lets independent chains share their calls, b
     const auto batches = plan.commit();
     CHECK(calls_in(batches) == (pins ? 2 : 1));
     CHECK(order_of(plan) == (pins ? std::vector<uint32_t>{0, 1, 2, 3} : std::vector<uint32_t>{0, 2, 1, 3}));
-    if (!pins) CHECK_THAT(batches[2], Only(from(COPY, TRANSFER_WRITE).to(COMPUTE, STORAGE_READ).bytes(0, 16)));
+    if (!pins) CHECK_THAT(batches[2], Only(from(COPY, TRANSFER_WRITE).to(COMPUTE, STORAGE_READ)));
 }
 
 // The most steps in a row of which each conflicts with the one before.
@@ -217,7 +217,7 @@ TEST_CASE_METHOD(Scene, "many draws from one buffer of many slices stay between 
     const auto batches = plan.commit();
     CHECK(calls_in(batches) == 2);
     CHECK_THAT(batches[count], Only(from(COPY, TRANSFER_WRITE).to(ATTRIBUTES, ATTRIBUTE_READ)));
-    CHECK_THAT(batches[2 * count], Only(from(ATTRIBUTES).to(COPY).bytes(16, 8)));
+    CHECK_THAT(batches[2 * count], Only(from(ATTRIBUTES).to(COPY)));
     CHECK(std::is_sorted(plan.order().begin(), plan.order().end()));
 }
 

@@ -6,29 +6,22 @@ TEST_CASE_METHOD(Scene, "byte ranges that don't overlap need no barrier") {
     step(buffer, usage::copy_dst, ByteRange{0, 512});
     CHECK_THAT(step(buffer, usage::copy_dst, ByteRange{512, 256}), NoBarrier());
     CHECK_THAT(step(buffer, usage::copy_dst, ByteRange{767}),
-               Only(from(COPY, TRANSFER_WRITE).to(COPY, TRANSFER_WRITE).bytes(767, 1)));
+               Only(from(COPY, TRANSFER_WRITE).to(COPY, TRANSFER_WRITE)));
 }
 
-TEST_CASE_METHOD(Scene, "neighbouring uses share a barrier, in whatever order they come") {
+TEST_CASE_METHOD(Scene, "uses of a buffer that need the same masks share one barrier on all of it") {
     step(buffer, usage::copy_dst);
     for (const uint64_t offset : {200, 0, 100, 500}) tracker.use(buffer, compute_reads, {offset, 100});
-    const Barrier barrier = from(COPY, TRANSFER_WRITE).to(COMPUTE, STORAGE_READ);
-    CHECK_THAT(tracker.flush(), Only(barrier.bytes(0, 300), barrier.bytes(500, 100)));
-}
-
-TEST_CASE_METHOD(Scene, "one buffer barrier crosses gaps within the declared range") {
-    for (const uint64_t offset : {100, 300, 500}) step(buffer, usage::copy_dst, ByteRange{offset, 10});
-    CHECK_THAT(step(buffer, compute_reads), Only(from(COPY, TRANSFER_WRITE).to(COMPUTE, STORAGE_READ).bytes(100, 410)));
+    CHECK_THAT(tracker.flush(), Only(from(COPY, TRANSFER_WRITE).to(COMPUTE, STORAGE_READ).bytes(0, 1024)));
 }
 
 TEST_CASE_METHOD(Scene, "overlapping uses of one step merge where they overlap") {
     step(buffer, usage::copy_dst);
     tracker.use(buffer, compute_reads, {0, 200});
-    const Barrier copy = from(COPY, TRANSFER_WRITE);
     CHECK_THAT(step(buffer, usage::vertex_buffer, ByteRange{100, 200}),
-               Only(copy.to(COMPUTE, STORAGE_READ).bytes(0, 100),
-                    copy.to(COMPUTE | ATTRIBUTES, STORAGE_READ | ATTRIBUTE_READ).bytes(100, 100),
-                    copy.to(ATTRIBUTES, ATTRIBUTE_READ).bytes(200, 100)));
+               Only(from(COPY, TRANSFER_WRITE).to(COMPUTE | ATTRIBUTES, STORAGE_READ | ATTRIBUTE_READ)));
+    CHECK_THAT(step(buffer, usage::copy_dst, ByteRange{0, 100}), Only(from(COMPUTE).to(COPY)));
+    CHECK_THAT(step(buffer, usage::copy_dst, ByteRange{100, 100}), Only(from(COMPUTE | ATTRIBUTES).to(COPY)));
 }
 
 TEST_CASE_METHOD(Scene, "an empty byte range does nothing") {
@@ -42,7 +35,7 @@ TEST_CASE_METHOD(Scene, "the last bytes of the largest buffer are tracked") {
     const sluice::Buffer huge = add(buffer_info(VK_WHOLE_SIZE - 1));
     step(huge, usage::copy_dst, ByteRange{VK_WHOLE_SIZE - 2});
     CHECK_THAT(step(huge, usage::copy_src),
-               Only(from(COPY, TRANSFER_WRITE).to(COPY, TRANSFER_READ).bytes(VK_WHOLE_SIZE - 2, 1)));
+               Only(from(COPY, TRANSFER_WRITE).to(COPY, TRANSFER_READ).bytes(0, VK_WHOLE_SIZE - 1)));
 }
 
 TEST_CASE_METHOD(Scene, "a mip chain ends with one barrier for the sources and one for the last mip") {

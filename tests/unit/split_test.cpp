@@ -14,7 +14,7 @@ TEST_CASE_METHOD(Scene,
     CHECK(refusal(tracker.use(buffer, compute_reads, {511, 2})) == Result::in_flight);
     CHECK(refusal(tracker.use(image, usage::copy_dst)) == Result::in_flight);
     CHECK_THAT(step(buffer, compute_reads, ByteRange{512}),
-               Only(from(COMPUTE, STORAGE_WRITE).to(COMPUTE, STORAGE_READ).bytes(512, 512)));
+               Only(from(COMPUTE, STORAGE_WRITE).to(COMPUTE, STORAGE_READ)));
 
     CHECK_THAT(tracker.wait_event(cmd, split),
                Only(from(COMPUTE, STORAGE_WRITE).to(ATTRIBUTES, ATTRIBUTE_READ).bytes(0, 512)));

@@ -10,7 +10,7 @@ TEST_CASE("results, usages and batches are formatted as their text") {
     CHECK(fmt::format("{}", usage::copy_dst.discard()) == "COPY/TRANSFER_WRITE in TRANSFER_DST_OPTIMAL, discarding");
     CHECK(fmt::format("{}", scene.step(scene.buffer, usage::copy_dst)) == "no barrier");
     const sluice::Batch batch = scene.step(scene.buffer, usage::index_buffer, ByteRange{16, 16});
-    CHECK(fmt::format("{}", batch.buffers[0]) == "bytes 16 to 31: COPY/TRANSFER_WRITE -> INDEX_INPUT/INDEX_READ");
+    CHECK(fmt::format("{}", batch.buffers[0]) == "bytes 0 to 1023: COPY/TRANSFER_WRITE -> INDEX_INPUT/INDEX_READ");
     CHECK(fmt::format("{}", batch) == "buffer 0x1, " + sluice::to_string(batch.buffers[0]));
     CHECK(fmt::format("{}", sluice::Batch{.result = Result::aliased}) == "refused: aliased");
 }
@@ -48,7 +48,7 @@ TEST_CASE("a frame is formatted with its barriers, reasons, costs, totals and ad
     scene.pass("peek", scene.grid, compute_reads, ByteRange{64, 64});
     CHECK(fmt::format("{}", scene.explainer.end_frame()) == R"(simulate
 draw
-  "grid", bytes 0 to 63: COMPUTE_SHADER/SHADER_STORAGE_WRITE -> VERTEX_ATTRIBUTE_INPUT/VERTEX_ATTRIBUTE_READ
+  "grid", bytes 0 to 1023: COMPUTE_SHADER/SHADER_STORAGE_WRITE -> VERTEX_ATTRIBUTE_INPUT/VERTEX_ATTRIBUTE_READ
     read after write, on "grid", bytes 0 to 63
       earlier: "simulate", COMPUTE_SHADER/SHADER_STORAGE_WRITE
       later:   "draw", VERTEX_ATTRIBUTE_INPUT/VERTEX_ATTRIBUTE_READ

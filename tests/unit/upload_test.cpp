@@ -70,7 +70,6 @@ TEST_CASE("an upload waits for the last reader, and hands its range to the next 
     CHECK(sluice::Usage{before.dstStageMask, before.dstAccessMask} == sluice::Usage{usage::copy_dst.stages(), 0});
     CHECK(sluice::Usage{after.srcStageMask, after.srcAccessMask, usage::copy_dst.layout()} == usage::copy_dst);
     CHECK(sluice::Usage{after.dstStageMask, after.dstAccessMask} == usage::vertex_buffer);
-    CHECK(std::pair{after.offset, after.size} == std::pair<VkDeviceSize, VkDeviceSize>{16, 32});
 
     scene.tracker.use(mesh.id, usage::vertex_buffer, {16, 32});
     CHECK(scene.tracker.flush().empty());

@@ -20,6 +20,7 @@
 #include "../rendering.hpp"
 #include "../resource.hpp"
 #include "../usage.hpp"
+#include "front.hpp"
 
 namespace sluice {
 class Recorder;
@@ -43,9 +44,11 @@ struct Calls {
 
     // Each of the others takes the stream of the object that is called, which is null if that was moved from.
     void (*destroy)(Stream*);
+    Front* (*front)(Stream*);
 
     // Uses
     Result (*use_whole)(Stream*, ResourceId, const Usage&);
+    Result (*use_slot)(Stream*, SlotHead&, const Usage&);
     Result (*use_bytes)(Stream*, ResourceId, const Usage&, ByteRange);
     Result (*use_subresources)(Stream*, ResourceId, const Usage&, const VkImageSubresourceRange&);
     Result (*use_attachments)(Stream*, const VkRenderingInfo&, const RenderTargets&);

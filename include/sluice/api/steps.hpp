@@ -21,7 +21,7 @@ concept Resource = std::is_same_v<T, Image> || std::is_same_v<T, Buffer>;
 class Uses {
 public:
     /// Declares how the work of the open step uses a resource, or part of one. Uses of one range in one step merge.
-    Result use(Image image, const Usage& usage) { return calls_->use_whole(stream_, Ids::raw(image), usage); }
+    Result use(Image image, const Usage& usage) { return use_whole(Ids::raw(image), usage); }
 
     Result use(Image image, const Usage& usage, const VkImageSubresourceRange& range) {
         return calls_->use_subresources(stream_, Ids::raw(image), usage, range);
@@ -30,7 +30,7 @@ public:
     /// An empty range does nothing.
     Result use(Buffer buffer, const Usage& usage, ByteRange range = {}) {
         return range.offset == 0 && range.size == VK_WHOLE_SIZE
-                   ? calls_->use_whole(stream_, Ids::raw(buffer), usage)
+                   ? use_whole(Ids::raw(buffer), usage)
                    : calls_->use_bytes(stream_, Ids::raw(buffer), usage, range);
     }
 
@@ -82,14 +82,13 @@ public:
     void name_step(std::string_view name) { calls_->name_step(stream_, name); }
 
 protected:
-    Uses(const detail::Calls& calls, detail::Stream* stream) : calls_(&calls), stream_(stream) {}
-    Uses(Uses&& other) noexcept : calls_(other.calls_), stream_(other.stream_) { other.stream_ = nullptr; }
+    Uses(const detail::Calls& calls, detail::Stream* stream)
+        : calls_(&calls), stream_(stream), front_(calls.front(stream)) {}
+    Uses(Uses&& other) noexcept { take(other); }
     Uses& operator=(Uses&& other) noexcept {
         if (this == &other) return *this;
         calls_->destroy(stream_);
-        calls_ = other.calls_;
-        stream_ = other.stream_;
-        other.stream_ = nullptr;
+        take(other);
         return *this;
     }
     ~Uses() { calls_->destroy(stream_); }
@@ -102,8 +101,24 @@ private:
     friend class Plan;
     friend struct detail::Internals;
 
-    const detail::Calls* calls_;
-    detail::Stream* stream_;
+    void take(Uses& other) {
+        calls_ = other.calls_;
+        stream_ = other.stream_;
+        front_ = other.front_;
+        other.stream_ = nullptr;
+        other.front_ = nullptr;
+    }
+
+    SLUICE_DETAIL_HOT Result use_whole(detail::ResourceId id, const Usage& usage) {
+        detail::SlotHead* const slot = front_ ? front_->find(id) : nullptr;
+        if (!slot) [[unlikely]]
+            return calls_->use_whole(stream_, id, usage);
+        return front_->repeat(*slot, usage) ? Result::ok : calls_->use_slot(stream_, *slot, usage);
+    }
+
+    const detail::Calls* calls_ = nullptr;
+    detail::Stream* stream_ = nullptr;
+    detail::Front* front_ = nullptr;
 };
 
 /// What a Tracker and a Recorder both have: steps that end with a flush.

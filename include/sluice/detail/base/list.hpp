@@ -47,6 +47,7 @@ public:
     }
 
     SLUICE_DETAIL_HOT T& push_back(T item) { return extend() = item; }
+    SLUICE_DETAIL_HOT void push_back_in_room(T item) { *end_++ = item; }  // It must not be full.
     T pop_back() { return *--end_; }
     void clear() { end_ = begin(); }
     void erase_from(T* first) { end_ = first; }

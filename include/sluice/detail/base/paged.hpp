@@ -4,9 +4,11 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <span>
 #include <vector>
 
 #include "compiler.hpp"
+#include "list.hpp"
 
 namespace sluice::detail {
 
@@ -14,11 +16,17 @@ namespace sluice::detail {
 template <class T>
 class Paged {
 public:
+    static constexpr std::size_t page_size = 64;
+
     SLUICE_DETAIL_HOT T* find(std::uint32_t index) const {
         if (index >= end_) [[unlikely]]
             return nullptr;
-        Page* page = pages_[index / page_size].get();
-        return page ? page->data() + index % page_size : nullptr;
+        return pages_[index / page_size] ? &at(index) : nullptr;
+    }
+
+    // The element must exist.
+    SLUICE_DETAIL_HOT T& at(std::uint32_t index) const {
+        return (*static_cast<Page*>(pages_[index / page_size]))[index % page_size];
     }
 
     SLUICE_DETAIL_HOT T& operator[](std::uint32_t index) {
@@ -28,25 +36,27 @@ public:
 
     template <class Visit>
     void for_each(Visit visit) const {
-        for (const std::unique_ptr<Page>& page : pages_)
-            if (page)
-                for (T& element : *page) visit(element);
+        for (const std::unique_ptr<Page>& page : owned_)
+            for (T& element : *page) visit(element);
     }
 
+    // Those that don't exist are null.
+    std::span<void* const> pages() const { return pages_.view(); }
+
 private:
-    static constexpr std::size_t page_size = 64;
     using Page = std::array<T, page_size>;
 
     SLUICE_DETAIL_COLD T& grow(std::uint32_t index) {
         const std::size_t page = index / page_size;
         if (page >= pages_.size()) pages_.resize(page + 1);
         end_ = pages_.size() * page_size;
-        pages_[page] = std::make_unique<Page>();
-        return (*pages_[page])[index % page_size];
+        pages_[page] = owned_.emplace_back(std::make_unique<Page>()).get();
+        return at(index);
     }
 
-    std::vector<std::unique_ptr<Page>> pages_;
+    List<void*> pages_;
     std::size_t end_ = 0;
+    std::vector<std::unique_ptr<Page>> owned_;
 };
 
 }  // namespace sluice::detail

@@ -60,6 +60,13 @@ public:
         return root->count == 1 && root->is_leaf ? as_leaf(root).items.data() : nullptr;
     }
 
+    // About how many runs a map has, from its leftmost nodes.
+    static std::uint64_t rough_size(Node* root) {
+        std::uint64_t size = root->count;
+        for (Node* node = root; !node->is_leaf; node = as_branch(node).items[0]) size *= capacity * 2 / 3;
+        return size;
+    }
+
     std::size_t leaves_in_use() const { return leaves_.in_use(); }
 
     // Calls `visit(begin, end, value)` for each run that meets [begin, end), cut to that range, until it returns false.

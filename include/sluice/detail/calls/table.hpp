@@ -41,18 +41,31 @@ Value on(Stream* stream, Args... args) {
         return function(*static_cast<Object*>(stream), args...);
 }
 
-template <auto function, class... Args>
-SLUICE_DETAIL_COLD Result on_apart(Stream* stream, Args... args) {
-    return on<Stream, function, Result, Args...>(stream, args...);
+template <class Range>
+SLUICE_DETAIL_COLD Result on_part_of_unknown(Stream* stream, ResourceId id, const Usage& usage, Range range) {
+    if (!stream) return value_when_moved_from<Result>();
+    stream->catch_up();
+    return use_in_full(*stream, id, usage, range);
 }
 
-// The same for a use, where a call that returns would cost the fast path its saved registers.
-template <auto function, class... Args>
-Result on_use(Stream* stream, Args... args) {
-    if (!stream || stream->has_changes.load(std::memory_order_relaxed)) [[unlikely]]
-        return on_apart<function, Args...>(stream, args...);
-    return function(*stream, args...);
+// The front finds no slot while there are changes to catch up with.
+template <class Range>
+SLUICE_DETAIL_HOT Result on_range(Stream* stream, ResourceId id, const Usage& usage, Range range) {
+    SlotHead* slot = stream ? stream->front().find(id) : nullptr;
+    return slot ? use_part(*stream, static_cast<Slot&>(*slot), usage, range)
+                : on_part_of_unknown(stream, id, usage, range);
 }
+
+inline Result use_subresources(Stream* stream, ResourceId id, const Usage& usage,
+                               const VkImageSubresourceRange& range) {
+    return on_range(stream, id, usage, &range);
+}
+
+inline Result use_bytes(Stream* stream, ResourceId id, const Usage& usage, ByteRange bytes) {
+    return on_range(stream, id, usage, bytes);
+}
+
+inline Front* front_of(Stream* stream) { return stream ? &stream->front() : nullptr; }
 
 // Calls a member of one of a tracker's parts, for a call that may come from any thread.
 template <auto part, auto function, class Value, class... Args>
@@ -78,10 +91,12 @@ struct Startup {
     static constexpr Calls calls{
         .make_tracker = make_tracker,
         .destroy = destroy,
+        .front = front_of,
 
-        .use_whole = on_use<use_whole>,
-        .use_bytes = on_use<use_bytes>,
-        .use_subresources = on_use<use_subresources>,
+        .use_whole = on<Stream, use_whole>,
+        .use_slot = use_slot,
+        .use_bytes = use_bytes,
+        .use_subresources = use_subresources,
         .use_attachments = on<Stream, use_attachments>,
         .use_set = on<Stream, &Stream::use_set>,
         .assume = on<Stream, assume>,

@@ -19,8 +19,10 @@ struct Piece {
     BarrierId barrier{};
     // In a plan: the batch that it is in, and the first that it could be moved to.
     std::uint32_t batch = 0, earliest = 0;
-    bool fixed = false;     // A half of an early release, which must keep the range of the other.
-    std::uint64_t gap = 0;  // See Joined.
+    bool fixed = false;  // A half of an early release, which must keep the range of the other.
+    // Once it is placed: whether another call lies in its window, and where that ends.
+    bool has_choice = false;
+    std::uint32_t latest = 0;
 };
 
 // A barrier on a range of one resource's keys.
@@ -28,7 +30,6 @@ struct Joined {
     Slot* slot = nullptr;
     BarrierId barrier{};
     bool is_plain = false;
-    std::uint64_t gap = 0;  // How many bytes just before it the barrier may cross, to join another.
     RunKey begin = 0, end = 0;
 };
 
@@ -38,16 +39,12 @@ public:
     // `take(joined)` gets each finished range.
     template <class Take>
     SLUICE_DETAIL_HOT void add(Slot& slot, const Outcome& outcome, RunKey begin, RunKey end, Take& take) {
-        if (std::exchange(declared_end_, end) != begin || &slot != slot_) gap_begin_ = begin;
-        slot_ = &slot;
         if (!outcome.barrier) return;
-        // Drivers ignore buffer ranges, so a barrier may as well cross declared bytes that need none.
-        const RunKey reach = !slot.shape.traits.has(Traits::image) && outcome.keeps_owner ? gap_begin_ : begin;
-        if (outcome.barrier != open_.barrier || reach != open_.end) {
+        if (outcome.barrier != open_.barrier || begin != open_.end) {
             close(take);
-            open_ = {&slot, outcome.barrier, outcome.is_plain, begin - reach, begin};
+            open_ = {&slot, outcome.barrier, outcome.is_plain, begin};
         }
-        open_.end = gap_begin_ = end;
+        open_.end = end;
     }
 
     // Call it before another resource's runs come.
@@ -59,9 +56,6 @@ public:
 
 private:
     Joined open_;
-    // The bytes [gap_begin_, declared_end_) of this slot were declared and need no barrier.
-    const Slot* slot_ = nullptr;
-    RunKey gap_begin_ = 0, declared_end_ = 0;
 };
 
 class Pieces {
@@ -113,7 +107,7 @@ private:
         }
         static bool join(Box& a, const Piece& next) {
             const Box& b = next.box;
-            if (rows_of(a) != rows_of(b) || a.end < b.begin - next.gap) return false;
+            if (rows_of(a) != rows_of(b) || a.end < b.begin) return false;
             a.end = (std::max)(a.end, b.end);
             return true;
         }

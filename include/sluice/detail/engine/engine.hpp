@@ -1,10 +1,13 @@
 // Applies demands to the ledger, and gathers the barriers and semaphore waits that they need.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <memory>
+#include <utility>
 
 #include "../emit/barrier_list.hpp"
+#include "../emit/buffer_barriers.hpp"
 #include "../emit/coalesce.hpp"
 #include "../rule/rule_cache.hpp"
 #include "../store/ledger.hpp"
@@ -27,21 +30,25 @@ protected:
 
 class Engine {
 public:
-    explicit Engine(const Config& config) : rules(config.fold_barriers) {}
+    Engine(const Config& config, LateReads& late) : rules(config.fold_barriers), ledger(rules, late) {}
 
     RuleCache rules;
-    Ledger ledger{rules};
+    Ledger ledger;
     Pieces pieces;
+    BufferBarriers buffer_barriers{ledger, rules};
     std::unique_ptr<Timelines> timelines;  // Null until a tracker has a queue.
     Ownership ownership;
     SetMembers* set_members = nullptr;
     QueueIndex queue{};
+    Tick tick{};  // Of its open submission.
     bool submission_has_work = false;
+    bool keeps_ranges = false;  // The step is a split barrier's, whose barriers count only once it is waited for.
 
     std::uint64_t now() const { return timelines ? timelines->open_value(queue) : 0; }
 
-    // The cell without the work that the host has waited for.
-    Cell current(const Slot& slot, Cell cell) {
+    // The cell with the credit of barriers for other bytes, and without the work that the host has waited for.
+    SLUICE_DETAIL_HOT Cell current(const Slot& slot, Cell cell) {
+        give_credit(slot, cell);
         if (timelines) timelines->retire(slot, cell, rules);
         return cell;
     }
@@ -57,10 +64,31 @@ public:
     }
 
     SLUICE_DETAIL_HOT const Outcome& advance(Slot& slot, Cell& cell, DemandId demand, RunKey begin, RunKey end) {
-        if (timelines || slot.needs_full_check()) return advance_in_full(slot, cell, demand, begin, end);
-        const Outcome& outcome = rules.outcome(cell.state, demand, first_queue);
-        cell.state = outcome.next;
+        if (slot.is_image()) return advance_state(slot, cell, demand, begin, end);
+        give_credit(slot, cell);
+        const Outcome& outcome = advance_state(slot, cell, demand, begin, end);
+        cell.moment = moment_in(ledger.step(), outcome.act);
         return outcome;
+    }
+
+    // Tells a cell of a read in a step that has ended, which needed nothing.
+    SLUICE_DETAIL_HOT void note_read(const Slot& slot, Cell& cell, DemandId demand, QueueIndex reader, Tick its_tick,
+                                     std::uint64_t step) {
+        cell = current(slot, cell);
+        const bool is_over = timelines && timelines->is_finished(reader, its_tick);
+        // All that is left of such a read is who owns the range.
+        if (is_over && (rules.state(cell.state).readers & mask_of(reader))) return;
+        const Outcome& outcome = rules.outcome(cell.state, demand, reader);
+        if (timelines)
+            timelines->advance(slot, cell, rules.state(cell.state), outcome, reader, its_tick);
+        else
+            cell.state = outcome.next;
+        if (is_over) timelines->retire(slot, cell, rules);
+
+        if (slot.lag == Slot::Lag::none || ledger.backlogs.of(slot).credits.empty()) return;
+        // All times after the last barrier are alike, and with one of them equal neighbours stay one run.
+        const std::uint64_t moment = (std::min)(2 * step, 2 * ledger.backlogs.of(slot).credits.back().step + 1);
+        if (moment > Backlog::full_moment(cell.moment, ledger.step())) cell.moment = static_cast<Moment>(moment);
     }
 
     // Advances a box in a plan's step, whose other boxes go through the same joiner. `note(piece)` gets its barriers.
@@ -78,18 +106,26 @@ public:
     // Ends the step, and adds its barriers to `out`.
     SLUICE_DETAIL_HOT void resolve(BarrierList& out) {
         ledger.drain_whole([&](Slot& slot, DemandId demand) {
-            const Outcome& outcome = advance(slot, slot.whole, demand, 0, slot.shape.length);
-            const bool settles = outcome.settles && !slot.in_set();
+            const Outcome& outcome = advance_state(slot, slot.whole, demand, 0, slot.shape.length);
+            slot.settle(slot.in_set() || slot.lag != Slot::Lag::none
+                            ? 0
+                            : (outcome.keeps ? slot.settled & ~Slot::listed : 0) | outcome.settles);
             if (outcome.is_plain)
                 out.add(rules.barrier(outcome.barrier), slot.shape, slot.shape.whole());
             else if (outcome.barrier) [[unlikely]]
-                keep({&slot, outcome.barrier, false, 0, 0, slot.shape.length});
-            return settles;
+                keep({&slot, outcome.barrier, false, 0, slot.shape.length});
         });
         if (ledger.has_declared_runs()) resolve_runs(out);
-        ledger.end_step();
         if (!pieces.empty() || ownership.has_due()) output_pieces(out);
+        ledger.end_step();
         tidy();
+    }
+
+    // Adds the barriers that cover whole buffers to `out`, as those of that step.
+    SLUICE_DETAIL_HOT void output_buffer_barriers(std::uint64_t step, BarrierList& out) {
+        buffer_barriers.take(step, queue, [&](Slot& slot, BarrierId barrier) {
+            output({&slot, slot.shape.whole(), barrier}, out);
+        });
     }
 
     // What a release's ranges are asked if the step acquires or abandons others of them. An acquire must repeat the
@@ -136,20 +172,31 @@ public:
 
     // Applies a demand that needs no barrier, outside any step.
     void apply(Slot& slot, const Box& box, DemandId demand) {
-        ledger.update(slot, box,
-                      [&](Cell& cell, RunKey begin, RunKey end) { advance(slot, cell, demand, begin, end); });
+        ledger.update(slot, box, [&](Cell& cell, RunKey begin, RunKey end) {
+            advance(slot, cell, demand, begin, end);
+            cell.moment = moment_between_steps(slot);
+        });
         if (ownership.has_due()) complete_releases(0);
     }
 
     // Gives a box the states that `change(state)` makes of its own, as work of the open submission.
     template <class Change>
     void overwrite(Slot& slot, const Box& box, Change change) {
+        overwrite(slot, box, moment_between_steps(slot), change);
+    }
+
+    template <class Change>
+    void overwrite(Slot& slot, const Box& box, Moment moment, Change change) {
         ledger.update(slot, box, [&](Cell& cell, RunKey, RunKey) {
             const StateId state = change(cell.state);
-            cell = {state, cell.pending, now(), rules.state(state).readers ? now() : 0};
+            cell = {state, cell.pending, moment, tick, rules.state(state).readers ? tick : Tick{}};
         });
         submission_has_work = true;
         note_change(slot);
+    }
+
+    Moment moment_between_steps(const Slot& slot) const {
+        return slot.is_image() ? Moment{} : moment_in(ledger.step(), Act::nothing);
     }
 
     void note_change(const Slot& slot) const {
@@ -168,6 +215,17 @@ public:
     }
 
 private:
+    SLUICE_DETAIL_HOT void give_credit(const Slot& slot, Cell& cell) {
+        if (slot.lag != Slot::Lag::none) cell.state = ledger.backlogs.of(slot).state_of(cell, ledger.step(), rules);
+    }
+
+    SLUICE_DETAIL_HOT const Outcome& advance_state(Slot& slot, Cell& cell, DemandId demand, RunKey begin, RunKey end) {
+        if (timelines || slot.needs_full_check()) return advance_in_full(slot, cell, demand, begin, end);
+        const Outcome& outcome = rules.outcome(cell.state, demand, first_queue);
+        cell.state = outcome.next;
+        return outcome;
+    }
+
     SLUICE_DETAIL_APART const Outcome& advance_in_full(Slot& slot, Cell& cell, DemandId demand, RunKey begin,
                                                        RunKey end) {
         if (timelines) timelines->retire(slot, cell, rules);
@@ -181,7 +239,7 @@ private:
         }
         const State& state = rules.state(cell.state);
         if (outcome.waits.any()) timelines->need(outcome.waits, slot, cell, state);
-        timelines->advance(slot, cell, state, outcome, queue, now());
+        timelines->advance(slot, cell, state, outcome, queue, tick);
         submission_has_work |=
             outcome.reads || outcome.barrier || (outcome.writes && rules.state(outcome.next).write.stages);
         return outcome;
@@ -194,14 +252,21 @@ private:
     SLUICE_DETAIL_LOOP void resolve_runs(BarrierList& out) {
         const auto take = [&](const Joined& range) { output_range(range, out); };
         Joiner joiner;
+        std::uint64_t quiet = 0, loud = 0;
         ledger.drain_runs(
             [&](Slot& slot, Cell& cell, DemandId demand, RunKey begin, RunKey end) {
                 const Outcome& outcome = advance(slot, cell, demand, begin, end);
-                const bool settles = outcome.settles && !slot.in_set();
-                joiner.add(slot, outcome, begin, end, take);
-                return settles;
+                ++(outcome.is_quiet ? quiet : loud);
+                if (outcome.credit && !keeps_ranges)
+                    buffer_barriers.add(slot, outcome.barrier, outcome.credit);
+                else
+                    joiner.add(slot, outcome, begin, end, take);
             },
-            [&](Slot&) { joiner.close(take); });
+            [&](Slot& slot) {
+                joiner.close(take);
+                if (quiet || loud) ledger.note_reads(slot, std::exchange(quiet, 0), std::exchange(loud, 0));
+            });
+        output_buffer_barriers(ledger.step(), out);
     }
 
     // The range is as long as it can be, so only parts of rows, and planes, can still join others.
@@ -229,7 +294,7 @@ private:
             if (barrier.kind == Barrier::Kind::acquire)
                 ownership.acquire(*range.slot, box, barrier.dst);
             else
-                note(Piece{.slot = range.slot, .box = box, .barrier = range.barrier, .gap = range.gap});
+                note(Piece{.slot = range.slot, .box = box, .barrier = range.barrier});
         });
     }
 

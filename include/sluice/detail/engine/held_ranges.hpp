@@ -79,7 +79,9 @@ public:
     std::uint64_t begin_split(List<Region>& regions, Flush flush) {
         split_steps_.push_back(engine_.ledger.step());
         list_declared(regions, [](const Demand&) { return true; });
+        engine_.keeps_ranges = true;
         flush();
+        engine_.keeps_ranges = false;
         hold(regions, Demand::Kind::hold);
         modes_.set(Modes::split_open, true);
         return split_steps_.back();
@@ -91,7 +93,7 @@ public:
         modes_.set(Modes::split_open, !split_steps_.empty());
     }
 
-    // A split barrier holds the settled resources of its step by that step alone.
+    // A split barrier holds the resources whose one settled read its step repeated by that step alone.
     bool holds_settled(const Slot& slot) const {
         return modes_.has(Modes::split_open) && slot.settled &&
                std::count(split_steps_.begin(), split_steps_.end(), slot.step) != 0;

@@ -19,6 +19,8 @@ public:
 
     bool has(Mode mode) const { return (bits_ & mode) != 0; }
     bool fast_path_off() const { return bits_ != 0; }
+    // Whether each use must be seen by itself.
+    bool forbid_short_cuts() const { return (bits_ & (committed | observed)) != 0; }
     void set(Mode mode, bool on) { bits_ = static_cast<std::uint8_t>(on ? bits_ | mode : bits_ & ~mode); }
 
 private:

@@ -31,70 +31,70 @@ public:
         const auto queue = static_cast<QueueIndex>(count() - 1);
         submitted_[queue] = finished_[queue] = info.initial_value;
         first_[queue] = info.initial_value + 1;
+        count_open(queue);
         return queue;
     }
 
     // The value that the queue's next submission signals.
     std::uint64_t open_value(QueueIndex queue) const { return submitted_[queue] + 1; }
 
-    // Ranges used before the first queue was added have the value 0, and belong to its first submission.
-    std::uint64_t submission_of(QueueIndex queue, std::uint64_t value) const {
-        return (std::max)(value, first_[queue]);
-    }
-    bool is_finished(QueueIndex queue, std::uint64_t value) const {
-        return submission_of(queue, value) <= finished_[queue];
+    // Ranges used before the first queue was added have the tick 0, and so belong to its first submission.
+    Tick open_tick(QueueIndex queue) const { return open_[queue].tick; }
+    std::uint64_t value_of(QueueIndex queue, Tick tick) const { return open_value(queue) - age(queue, tick); }
+    SLUICE_DETAIL_HOT bool is_finished(QueueIndex queue, Tick tick) const {
+        return age(queue, tick) >= open_[queue].unfinished;
     }
 
     std::uint64_t finished_value(QueueIndex queue) const { return finished_[queue]; }
-    void finish(QueueIndex queue, std::uint64_t value) { raise(finished_, clock_at(queue, value)); }
-
-    // A cell has room for one reading queue. The others share a value for each resource.
-    std::uint64_t read_value(const Slot& slot, const Cell& cell, const State& state, QueueIndex queue) const {
-        if (queue == state.last_reader) return cell.read;
-        const std::uint64_t* value = queues_[queue].displaced_reads.find(index_of(slot.id));
-        return value ? *value : 0;
+    void finish(QueueIndex queue, std::uint64_t value) {
+        raise(finished_, clock_at(queue, value));
+        for (QueueIndex each{}; each < count(); ++each) count_open(each);
     }
 
-    // Gives a cell the outcome of a use by `queue` in the submission that signals `value`.
-    void advance(const Slot& slot, Cell& cell, const State& state, const Outcome& outcome, QueueIndex queue,
-                 std::uint64_t value) {
-        const bool was_read = (state.readers & mask_of(state.last_reader)) != 0;
-        if (outcome.reads && was_read && state.last_reader != queue) {
-            std::uint64_t& displaced = queues_[state.last_reader].displaced_reads[index_of(slot.id)];
-            displaced = (std::max)(displaced, cell.read);
+    // A cell has room for one reading queue. The others share a tick for each resource.
+    SLUICE_DETAIL_HOT Tick read_tick(const Slot& slot, const Cell& cell, const State& state, QueueIndex queue) const {
+        if (queue == state.last_reader) return cell.read;
+        const Tick* tick = queues_[queue].displaced_reads.find(index_of(slot.id));
+        return tick ? *tick : Tick{};
+    }
+
+    // Gives a cell the outcome of a use by `queue` in that submission.
+    SLUICE_DETAIL_HOT void advance(const Slot& slot, Cell& cell, const State& state, const Outcome& outcome,
+                                   QueueIndex queue, Tick tick) {
+        Tick read = tick;
+        if (outcome.reads && state.readers) {
+            if (state.last_reader != queue && (state.readers & mask_of(state.last_reader))) displace(slot, cell, state);
+            if (state.readers & mask_of(queue)) read = later(queue, tick, read_tick(slot, cell, state, queue));
         }
-        const std::uint64_t earlier_read = state.readers & mask_of(queue) ? read_value(slot, cell, state, queue) : 0;
-        if (outcome.writes) cell = {{}, cell.pending, value, 0};
-        if (outcome.reads) cell.read = (std::max)(value, earlier_read);
+        if (outcome.writes) {
+            cell.written = tick;
+            cell.read = {};
+        }
+        if (outcome.reads) cell.read = read;
         cell.state = outcome.next;
     }
 
     // Drops from a cell the work that the host has waited for.
-    void retire(const Slot& slot, Cell& cell, RuleCache& rules) const {
-        if (rules.state(cell.state).host_will_write) [[unlikely]]
-            retire_for_host(slot, cell, rules);
+    SLUICE_DETAIL_HOT void retire(const Slot& slot, Cell& cell, RuleCache& rules) const {
         const State& state = rules.state(cell.state);
-        const bool write = state.write.stages && is_finished(state.writer, cell.written);
-        QueueMask readers = 0;
-        for_each_queue(state.readers, [&](QueueIndex queue) {
-            if (is_finished(queue, read_value(slot, cell, state, queue))) readers |= mask_of(queue);
-        });
-        if (!write && !readers) return;
-        if (write) cell.written = 0;
-        if (readers & mask_of(state.last_reader)) cell.read = 0;
-        cell.state = rules.retired(cell.state, write, readers);
+        const bool has_unfinished_reader =
+            state.readers == mask_of(state.last_reader) && !is_finished(state.last_reader, cell.read);
+        if (state.host_will_write || (state.write.stages && is_finished(state.writer, cell.written)) ||
+            (state.readers && !has_unfinished_reader))
+            retire_some(slot, cell, rules);
     }
 
     void need(const Waits& waits, const Slot& slot, const Cell& cell, const State& state) {
-        if (waits.writer) need(waits.waiter, state.writer, cell.written, waits.stages);
-        for_each_queue(waits.readers, [&](QueueIndex queue) {
-            need(waits.waiter, queue, read_value(slot, cell, state, queue), waits.stages);
-        });
+        // Only a tick that has wrapped can name another queue's open submission.
+        const auto after = [&](QueueIndex source, Tick tick) {
+            need(waits.waiter, source, (std::min)(value_of(source, tick), submitted_[source]), waits.stages);
+        };
+        if (waits.writer) after(state.writer, cell.written);
+        for_each_queue(waits.readers, [&](QueueIndex queue) { after(queue, read_tick(slot, cell, state, queue)); });
     }
 
     // The open submission of `waiter` must, in `stages`, come after that of `source` with `value`.
     void need(QueueIndex waiter, QueueIndex source, std::uint64_t value, Stages stages) {
-        value = submission_of(source, value);
         PerQueue& on_queue = queues_[waiter];
         Need& need = on_queue.needs[source];
         if ((need.value >= value && !(stages & ~need.stages)) || on_queue.has_waited(source, value, stages)) return;
@@ -117,6 +117,7 @@ public:
                 raise(on_queue.waited[static_cast<std::size_t>(std::countr_zero(rest))], implied);
         }
         const std::uint64_t value = ++submitted_[queue];
+        count_open(queue);
         if (on_queue.clock != before)
             on_queue.history[on_queue.changes++ % on_queue.history.size()] = {value, on_queue.clock};
         return value;
@@ -146,7 +147,7 @@ private:
         // The latest changes of `clock`. Forgetting older ones can only cost a wait that another implies.
         std::array<Change, 64> history{};
         std::size_t changes = 0;
-        Paged<std::uint64_t> displaced_reads;
+        Paged<Tick> displaced_reads;
 
         bool has_waited(QueueIndex source, std::uint64_t value, Stages stages) const {
             for (Stages rest = stages; rest; rest &= rest - 1)
@@ -155,11 +156,43 @@ private:
         }
     };
 
+    struct Open {
+        Tick tick{};
+        std::uint64_t unfinished = 0;  // Submissions, the open one included.
+    };
+
+    void count_open(QueueIndex queue) {
+        open_[queue] = {static_cast<Tick>(open_value(queue) - first_[queue]), open_value(queue) - finished_[queue]};
+    }
+
+    std::uint32_t age(QueueIndex queue, Tick tick) const { return open_[queue].tick - tick; }
+    Tick later(QueueIndex queue, Tick a, Tick b) const { return age(queue, a) < age(queue, b) ? a : b; }
+
+    SLUICE_DETAIL_APART void displace(const Slot& slot, const Cell& cell, const State& state) {
+        Tick& displaced = queues_[state.last_reader].displaced_reads[index_of(slot.id)];
+        displaced = later(state.last_reader, displaced, cell.read);
+    }
+
+    SLUICE_DETAIL_APART void retire_some(const Slot& slot, Cell& cell, RuleCache& rules) const {
+        if (rules.state(cell.state).host_will_write) [[unlikely]]
+            retire_for_host(slot, cell, rules);
+        const State& state = rules.state(cell.state);
+        const bool write = state.write.stages && is_finished(state.writer, cell.written);
+        QueueMask readers = 0;
+        for_each_queue(state.readers, [&](QueueIndex queue) {
+            if (is_finished(queue, read_tick(slot, cell, state, queue))) readers |= mask_of(queue);
+        });
+        if (!write && !readers) return;
+        if (write) cell.written = {};
+        if (readers & mask_of(state.last_reader)) cell.read = {};
+        cell.state = rules.retired(cell.state, write, readers);
+    }
+
     SLUICE_DETAIL_APART void retire_for_host(const Slot& slot, Cell& cell, RuleCache& rules) const {
         const State& state = rules.state(cell.state);
-        const std::uint64_t value = read_value(slot, cell, state, state.host_mover);
-        if (submission_of(state.host_mover, value) < open_value(state.host_mover))
-            cell = {rules.after_host_write(cell.state), cell.pending, 0, value};
+        const Tick tick = read_tick(slot, cell, state, state.host_mover);
+        if (age(state.host_mover, tick))
+            cell = {rules.after_host_write(cell.state), cell.pending, cell.moment, {}, tick};
     }
 
     static void raise(Clock& clock, const Clock& to) {
@@ -192,6 +225,7 @@ private:
         }
     }
 
+    std::array<Open, limits::queues> open_{};
     std::vector<PerQueue> queues_;
     Clock first_{}, submitted_{}, finished_{};
 };

@@ -101,7 +101,8 @@ private:
         table_.reset(resources_);
         RuleCache& rules = target_->rules;
         for (std::uint32_t at = 0; at < resources_.size(); ++at) {
-            const Slot& slot = *resources_[at];
+            Slot& slot = *resources_[at];
+            target_->ledger.catch_up(slot, slot.shape.whole());
             slot.for_each(slot.shape.whole(), [&](const Cell& cell, RunKey begin, RunKey end) {
                 StateId state = target_->current(slot, cell).state;
                 // A plan takes over its target's suspended pass.

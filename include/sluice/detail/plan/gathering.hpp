@@ -25,6 +25,7 @@ public:
     void add_step(std::uint32_t position, std::span<const Window> windows, std::span<const CheckedUse> members,
                   std::span<const PlanRecording::Attachment> attachments) {
         position_ = position;
+        step_ = target_->engine.ledger.step();
         attachments_ = attachments;
         widened_.clear();
         Joiner joiner;
@@ -32,13 +33,13 @@ public:
         for (const Window& window : windows) {
             if (window.repeats || leaves_zero(window, windows, joiner)) continue;
             const CheckedUse use{resources_[window.resource], window.box, window.demand};
-            if (window.when == DeclaredSteps::When::after) end_uses();
+            if (window.when == DeclaredSteps::When::after) end_step();
             if (window.is_operation())
                 operate(use);
             else
                 advance(use, window.earliest, joiner);
         }
-        end_uses();
+        end_step();
     }
 
 private:
@@ -92,9 +93,15 @@ private:
             target_->apply_now(use);
     }
 
-    void end_uses() {
+    // Each position is one step of the target, so that its cells know which barriers come after their uses.
+    void end_step() {
         Engine& engine = target_->engine;
-        if (!std::exchange(moves_ownership_, false) && !engine.ownership.has_due()) return;
+        if (std::exchange(moves_ownership_, false) || engine.ownership.has_due()) end_transfers();
+        if (engine.ledger.step() == step_) engine.ledger.end_step();
+    }
+
+    SLUICE_DETAIL_COLD void end_transfers() {
+        Engine& engine = target_->engine;
         engine.complete_releases(gaps_->start_of_pass(position_));
         after_acquire_ = position_ + 1;
         if (!releases_.empty()) make_releases();
@@ -122,6 +129,7 @@ private:
 
     // Of the step.
     std::uint32_t position_ = 0;
+    std::uint64_t step_ = 0;  // In the target.
     std::span<const PlanRecording::Attachment> attachments_;
     bool moves_ownership_ = false;
     List<PlanResource> widened_;

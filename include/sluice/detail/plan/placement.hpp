@@ -29,7 +29,10 @@ public:
                 if (piece.batch >= positions) continue;
                 while (end < calls_.size() && calls_[end].position <= piece.batch) ++end;
                 const bool has_choice = end > 1 && calls_[end - 2].position >= piece.earliest;
-                if (has_choice == with_choice) join_best(piece, end, rules.barrier(piece.barrier));
+                if (has_choice != with_choice) continue;
+                piece.has_choice = has_choice;
+                piece.latest = piece.batch;
+                join_best(piece, end, rules.barrier(piece.barrier));
             }
         }
     }

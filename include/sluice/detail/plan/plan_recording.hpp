@@ -68,7 +68,7 @@ public:
 
         open_.end = plan_.uses.size();
         plan_.steps.push_back(std::exchange(open_, {open_.end, open_.end}));
-        step_open = false;
+        front().step_open = false;
         is_compiled_ = false;
         if (observer()) observer()->stepped(*this, {});
     }
@@ -107,7 +107,7 @@ protected:
     // Brings the steps up to date with all calls so far.
     void close_steps() {
         const bool has_operations = open_.begin != plan_.uses.size();
-        if (step_open || (has_operations ? plan_.steps.empty() : open_.pinned)) {
+        if (is_step_open() || (has_operations ? plan_.steps.empty() : open_.pinned)) {
             end_step();
         } else if (has_operations) {
             // On their own they make no step, which the caller would have no work for.

@@ -17,6 +17,7 @@
 #include "placement.hpp"
 #include "plan_members.hpp"
 #include "plan_splits.hpp"
+#include "wide_pieces.hpp"
 
 namespace sluice::detail {
 
@@ -123,6 +124,7 @@ private:
         if (!can_narrow(engine.rules.demand(own).scope, queue_)) return false;
         Demand demand = narrowed(engine.rules.demand(own), queue_);
         demand.other_aspect = {};
+        demand.usages = 0;
         if (own >= translations_.size()) translations_.resize(std::size_t{own} + 1);
         Translation& translation = translations_[own] = {target_->engine.rules.intern(demand), demand.can_settle()};
         if (demand.on_host()) translation.features |= uses_host;
@@ -213,6 +215,7 @@ private:
         // A recorder's command buffer may run many times, so it gets no events.
         if (!target_->is_local() && options_.split_gap) splits_.choose(target, core->events, options_.split_gap);
         placement_.place(target.pieces.all(), positions, target.rules);
+        wide_.take(target, positions);
         target.pieces.group_by_batch(positions + splits_.all.size());
         target.pieces.coalesce();
 
@@ -223,6 +226,8 @@ private:
         for (std::uint32_t batch = 0; batch < positions + splits_.all.size(); ++batch) {
             for (; piece != target.pieces.all().end() && piece->batch == batch; ++piece)
                 target.output(*piece, barriers);
+            wide_.add_to(target, batch);
+            target.output_buffer_barriers(target.ledger.step() - positions + batch, barriers);
             if (context.config.serialize && (batch >= positions || chosen().gaps.is_open(batch))) barriers.serialize();
             bounds_.push_back(barriers.end_batch());
         }
@@ -263,6 +268,7 @@ private:
     PlanMembers members_{*this};
     Gathering gathering_;
     Placement placement_;
+    WidePieces wide_;
     List<BarrierList::Bound> bounds_;
     List<Batch> batches_;
     PlanSplits splits_;

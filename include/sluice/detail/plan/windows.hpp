@@ -50,13 +50,22 @@ private:
         friend bool operator==(const Earlier&, const Earlier&) = default;
     };
 
+    // A resource's last use, if that can be repeated.
+    struct Last {
+        DemandId demand{};
+        std::size_t use = 0;
+    };
+
     void find_repeats(const DeclaredSteps& plan, const List<std::uint32_t>& order) {
         repeats_.resize(plan.uses.size());
         for (const std::uint32_t step : order)
             for (std::size_t at = plan.steps[step].begin; at < plan.steps[step].end; ++at) {
                 const DeclaredSteps::Use& use = plan.uses[at];
-                const DemandId last = std::exchange(later_[use.resource], use.is_repeatable ? use.demand : DemandId{});
-                repeats_[at] = use.is_repeatable && last == use.demand;
+                Last& last = later_[use.resource];
+                repeats_[at] = use.is_repeatable && last.demand == use.demand;
+                // A later barrier on the buffer may move before the last repeat, and must not count as coming after it.
+                if (!repeats_[at] && last.demand && !use.slot->is_image()) repeats_[last.use] = false;
+                last = {use.is_repeatable ? use.demand : DemandId{}, at};
             }
     }
 
@@ -110,8 +119,11 @@ private:
             earlier_.update(window.resource, window.box, [&](Earlier& range, RunKey begin, RunKey end) {
                 window.leads = !shares(rules, window.demand, range.last);
                 window.earliest = window.leads ? range.after_last : range.earliest_in_group;
-                // Only in a range's first group can a later use need a barrier where the first needed none.
-                if (window.leads) range.earliest_in_group = range.last ? window.position + 1 : range.after_last;
+                // A later use can need a barrier where the first needed none in a range's first group, or in one that
+                // follows the host, which leaves a buffer's history as it was.
+                const Demand& last = rules.demand(range.last);
+                const bool keeps_history = !range.last || (!last.image && !last.device_stages());
+                if (window.leads) range.earliest_in_group = keeps_history ? range.after_last : window.position + 1;
                 range.after_last = window.position + 1;
                 range.last = window.demand;
                 earlier_.keys(window.resource).for_each_box(begin, end, [&](const Box& box) {
@@ -144,9 +156,8 @@ private:
         return other && rules.demand(demand).shares_barrier_with(rules.demand(other));
     }
 
-    // For each range, the merged demand of the group that comes next. For each resource, its last use if that can be
-    // repeated.
-    PlanTable<DemandId, DemandId> later_;
+    // For each range, the merged demand of the group that comes next.
+    PlanTable<DemandId, Last> later_;
     // For each resource, the position after its last repeat, until its ranges have been told.
     PlanTable<Earlier, std::uint32_t> earlier_;
     List<std::uint8_t> repeats_;  // By use.

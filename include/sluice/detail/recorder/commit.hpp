@@ -124,7 +124,7 @@ inline Batch commit_into(Committer& secondary, Stream* primary) {
     if (!primary->is_local()) lock.lock();
     primary->catch_up();
 
-    Failure failure = primary->step_open ? Failure{refusal::open_step} : secondary.check_against(*primary);
+    Failure failure = primary->is_step_open() ? Failure{refusal::open_step} : secondary.check_against(*primary);
     if (!failure)
         failure = secondary.add_to(*primary, primary->modes.has(Modes::in_pass) ? Allowed::local_read : Allowed::any);
     if (failure) return refused(secondary.fail(failure, action));

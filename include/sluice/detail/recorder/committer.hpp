@@ -4,6 +4,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <utility>
@@ -49,10 +50,11 @@ public:
         if (starts_resumed && !target.is_rendering()) target.resume_unseen_pass();
         for (const Alias& alias : aliases)
             target.hand_over(*target.engine.ledger.find(alias.from), *target.engine.ledger.find(alias.to), nullptr);
-        const std::uint64_t step = target.engine.ledger.step();
+        entry_step_ = target.engine.ledger.step();
+        repeat_reads();
         entry.clear();
         resolve(target, entry);
-        if (!sets.empty()) set_commit_.finish(target, step);
+        if (!sets.empty()) set_commit_.finish(target, entry_step_);
         leave_final_states();
         return {};
     }
@@ -61,12 +63,20 @@ private:
     struct FirstUse {
         CheckedUse use;
         StateId closed_in;  // The local state that the range ends in, or 0 if its entry says it all.
+        Moment moment;      // Of its last use here.
+    };
+
+    // A resource of the recording, and its slot in the target.
+    struct Pair {
+        const Slot* local;
+        Slot* slot;
     };
 
     // A local state in the target's numbers.
     struct Translation {
         Scope scope;
         DemandId entry{};
+        UsageMask usages = 0;  // If the entry is a plain read, and says it all.
         bool closed = false;
         bool needs_full_check = false;  // Its entry may be refused, or it may leave a state that refuses uses.
         // The latest result of `adopt`.
@@ -92,11 +102,13 @@ private:
     Failure declare_entries(Allowed allowed) {
         forget_stale_translations();
         first_uses_.clear();
+        repeated_.clear();
+        credited_.clear();
         needed_ = recorded_scope;
         for (const Alias& alias : aliases)
             if (const Failure failure = check_alias(alias, allowed)) return failure;
-        for (const Slot* local : used.all()) {
-            if (repeats_settled(*local)) continue;
+        for (Slot* local : used.all()) {
+            if (repeats_reads(*local)) continue;
             if (const Failure failure = declare_resource(*local, allowed)) return failure;
         }
         const VkQueueFlags flags = target_->queue_flags();
@@ -113,42 +125,112 @@ private:
         for (Slot* slot : {from, to}) {
             const CheckedUse use{slot, slot->shape.whole(), target.engine.operation(Demand::Kind::hand_over)};
             if (const Refusal refusal = find_refusal(target, use, Allowed::any)) return {refusal, slot->id};
+            target.engine.ledger.touch(*slot, use.box);
         }
         const bool needs_barrier = !target.is_local() || !static_cast<Recording&>(target).defers(*from, *to);
         return needs_barrier && allowed != Allowed::any ? Failure{refusal::barrier_in_suspension, alias.to} : Failure{};
     }
 
-    // Whether the recorder only reads the resource, in a way that the target knows to change nothing.
-    SLUICE_DETAIL_HOT bool repeats_settled(const Slot& local) {
+    // Whether the recorder only reads the resource, in ways that the target knows to need nothing. Those can't be
+    // refused, and are left for `repeat_reads`.
+    SLUICE_DETAIL_HOT bool repeats_reads(const Slot& local) {
         Slot* slot = target_->engine.ledger.find(local.id);
-        return slot && slot->settled && !local.runs && slot->settled == translate(local.whole.state).entry &&
-               target_->repeat_settled(*slot);
+        if (!slot || local.runs || slot->shape.traits.kept != local.shape.traits.kept) return false;
+        if (local.lag == Slot::Lag::reads) return repeats_table(local, *slot);
+        const UsageMask usages = translate(local.whole.state).usages;
+        if (!usages || (usages & ~slot->settled)) return false;
+        if (target_->settled.are_trusted(*slot)) return true;
+        if (!target_->settled.can_renew(*slot)) return false;
+        repeated_.push_back({&local, slot});
+        return true;
     }
 
-    SLUICE_DETAIL_APART Failure declare_resource(const Slot& local, Allowed allowed) {
+    SLUICE_DETAIL_APART bool repeats_table(const Slot& local, Slot& slot) {
         Stream& target = *target_;
+        const Backlog& backlog = engine.ledger.backlogs.of(local);
+        if (local.whole.state != RuleCache::untouched || !backlog.quiet || !aliases.empty() || !target.used.has(slot) ||
+            !target.may_defer(slot))
+            return false;
+        UsageMask usages = 0;
+        for_each_usage(backlog.quiet, [&](UsageNumber own) { usages |= mask_of(number_in_target(own)); });
+        if (usages & Slot::listed) return false;
+        if (target.settled.are_trusted(slot) && !(usages & ~slot.settled)) return true;
+
+        bool is_quiet = true;
+        for_each_usage(usages, [&](UsageNumber usage) {
+            const auto* known = target.demands.find(target.demands.numbers.usage(usage), slot.shape.traits);
+            is_quiet = is_quiet && known && target.deferred.find_quiet(slot, known->demand);
+        });
+        if (is_quiet) repeated_.push_back({&local, &slot});
+        return is_quiet;
+    }
+
+    UsageNumber number_in_target(UsageNumber own) { return target_->demands.numbers.add(demands.numbers.usage(own)); }
+
+    void repeat_reads() {
+        for (const auto& [local, slot] : repeated_) {
+            if (local->lag != Slot::Lag::reads) {
+                target_->settled.renew(*slot);
+                continue;
+            }
+            const Backlog& own = engine.ledger.backlogs.of(*local);
+            std::array<UsageNumber, end_of_numbers> numbers{};
+            for_each_usage(own.quiet, [&](UsageNumber usage) { numbers[usage] = number_in_target(usage); });
+            Backlog& theirs = target_->engine.ledger.backlogs.of(*slot);
+            for (const ReadTable::Row& row : own.reads.rows())
+                target_->deferred.add(*slot, theirs, row.read().as(numbers[row.read().usage()]));
+        }
+    }
+
+    SLUICE_DETAIL_APART Failure declare_resource(Slot& local, Allowed allowed) {
+        Stream& target = *target_;
+        engine.ledger.catch_up(local, local.shape.whole());
+        const bool has_credit = local.lag != Slot::Lag::none && !engine.ledger.backlogs.of(local).credits.empty();
         Slot* slot = nullptr;
         Refusal refusal;
         local.all_of(local.shape.whole(), [&](const Cell& cell, RunKey begin, RunKey end) {
-            const Translation translation = translate(cell.state);
+            Translation translation = translate(cell.state);
             if (!translation.entry) return true;
             if (!slot) slot = target.slot_of(local.id);
             if (!slot) return !(refusal = removed_before_commit);
             needed_ |= translation.scope;
             if (translation.needs_full_check) slot->require_full_check();
+            if (slot->shape.traits.kept != local.shape.traits.kept) forget_usages(translation);
 
-            const bool checks = allowed != Allowed::any || slot->needs_full_check() || target.modes.fast_path_off();
             local.keys().for_each_box(begin, end, [&](const Box& box) {
-                CheckedUse use{slot, box, translation.entry};
-                if (checks && !refusal) refusal = widen_if_zeroed(target.engine, use);
-                if (checks && !refusal) refusal = check_first_use(use, allowed);
-                if (refusal) return;
-                target.engine.ledger.declare(*slot, use.box, use.demand);
-                if (translation.closed) first_uses_.push_back({{slot, box}, cell.state});
+                const CheckedUse use{slot, box, translation.entry};
+                const bool marks = translation.usages && target.deferred.suits_marks(*slot, box) &&
+                                   target.may_defer(*slot) && aliases.empty() && !target.is_rendering();
+                if (marks)
+                    for (const Box& part : target.deferred.loud_parts(*slot, box, use.demand))
+                        refusal = refusal ? refusal : declare_first_use({slot, part, use.demand}, allowed);
+                else if (!refusal)
+                    refusal = declare_first_use(use, allowed);
+                if (translation.closed || marks || has_credit)
+                    first_uses_.push_back(
+                        {use, translation.closed ? cell.state : StateId{}, has_credit ? cell.moment : no_moment()});
             });
             return !refusal;
         });
+        if (has_credit && slot) credited_.push_back({&local, slot});
         return {refusal, local.id};
+    }
+
+    SLUICE_DETAIL_HOT Refusal declare_first_use(CheckedUse use, Allowed allowed) {
+        Stream& target = *target_;
+        if (allowed != Allowed::any || use.slot->needs_full_check() || target.modes.fast_path_off()) {
+            if (const Refusal refusal = widen_if_zeroed(target.engine, use)) return refusal;
+            if (const Refusal refusal = check_first_use(use, allowed)) return refusal;
+        }
+        target.engine.ledger.declare(*use.slot, use.box, use.demand);
+        return {};
+    }
+
+    // The image keeps another layout now, so the same usages would ask for something else.
+    SLUICE_DETAIL_COLD void forget_usages(Translation& translation) const {
+        Demand demand = target_->engine.rules.demand(translation.entry);
+        demand.usages = translation.usages = 0;
+        translation.entry = target_->engine.rules.intern(demand);
     }
 
     SLUICE_DETAIL_APART Refusal check_first_use(const CheckedUse& use, Allowed allowed) const {
@@ -164,9 +246,11 @@ private:
         const bool is_inside_pass = target.modes.has(Modes::in_pass);
         if (target.modes.has(Modes::suspended) && has_pass) target.held.end_pass();
         forget_stale_translations();
+        theirs.ledger.end_step(engine.ledger.step() - used.first_step());
         for (const FirstUse& each : first_uses_) {
+            if (!each.closed_in) continue;
             Translation& translation = translations_[each.closed_in];
-            theirs.overwrite(*each.use.slot, each.use.box, [&](StateId before) {
+            theirs.overwrite(*each.use.slot, each.use.box, moment_in_target(each), [&](StateId before) {
                 if (translation.before != before || translation.queue != theirs.queue) {
                     State local = engine.rules.state(each.closed_in);
                     if (local.hold == State::Hold::attached) local.hold = State::Hold::none;
@@ -177,6 +261,7 @@ private:
                 return translation.after;
             });
         }
+        pass_on_credit();
         for (const Ownership::Early& release : engine.ownership.early())
             if (release.region.slot)
                 theirs.ownership.add_early(*theirs.ledger.find(release.region.id), release.region.box, release.acquire);
@@ -184,6 +269,41 @@ private:
         target.recorded_scope |= recorded_scope;
         target.has_barriers |= has_barriers;
         target.has_pass |= has_pass;
+    }
+
+    // The recording's steps follow the entry's in the target.
+    std::uint64_t step_in_target(std::uint64_t own) const { return entry_step_ + own - used.first_step(); }
+
+    // For a range whose last use is before all barriers of the recording.
+    Moment no_moment() const { return moment_in(used.first_step(), Act::writes); }
+
+    std::uint64_t full_moment_in_target(const FirstUse& each) const {
+        const std::uint64_t own = Backlog::full_moment(each.moment, engine.ledger.step());
+        return own <= 2 * used.first_step() ? 2 * entry_step_ + 1 : 2 * step_in_target(own / 2) + own % 2;
+    }
+
+    Moment moment_in_target(const FirstUse& each) const {
+        return each.use.slot->is_image() ? Moment{} : static_cast<Moment>(full_moment_in_target(each));
+    }
+
+    // The recording's barriers count for the rest of their buffers, and for an open range if they follow its last use.
+    void pass_on_credit() {
+        Engine& theirs = target_->engine;
+        for (const auto& [local, slot] : credited_) {
+            if (!slot->runs) continue;
+            for (const Backlog::Credited& each : engine.ledger.backlogs.of(*local).credits)
+                theirs.ledger.backlogs.ensure(*slot).add_credit(
+                    {step_in_target(each.step), theirs.rules.intern(engine.rules.credit(each.credit)), theirs.queue});
+        }
+        for (const FirstUse& each : first_uses_) {
+            if (each.closed_in) continue;
+            const auto& [slot, box, demand] = each.use;
+            if (theirs.rules.demand(demand).can_settle())
+                target_->deferred.note_earlier(*slot, box, demand, full_moment_in_target(each) / 2);
+            else
+                theirs.ledger.update(*slot, box,
+                                     [&](Cell& cell, RunKey, RunKey) { cell.moment = moment_in_target(each); });
+        }
     }
 
     void forget_stale_translations() {
@@ -203,13 +323,17 @@ private:
         if (!state.entry) return translations_[local];
         const Demand& demand = engine.rules.demand(state.entry);
         const bool is_usual = demand.kind == Demand::Kind::use || demand.kind == Demand::Kind::assume;
-        return translations_[local] = {demand.scope, target_->engine.rules.intern(demand),
-                                       state.phase == State::Phase::closed,
+        const bool closed = state.phase == State::Phase::closed;
+        const DemandId theirs = target_->demands.translate(demand, demands);
+        const UsageMask usages = !closed && demand.can_settle() ? target_->engine.rules.demand(theirs).usages : 0;
+        return translations_[local] = {demand.scope, theirs, usages, closed,
                                        demand.on_host() || !is_usual || state.may_refuse()};
     }
 
     Stream* target_ = nullptr;
-    List<FirstUse> first_uses_;       // Of the ranges that it has closed.
+    std::uint64_t entry_step_ = 0;  // In the target.
+    List<FirstUse> first_uses_;     // Those that the entry doesn't say all of.
+    List<Pair> repeated_, credited_;
     List<Translation> translations_;  // By local state.
     Scope needed_;
     SetCommit set_commit_{*this};

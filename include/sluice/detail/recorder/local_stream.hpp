@@ -49,7 +49,7 @@ public:
         for (const CheckedUse& member : members_) declare(*this, member);
         if (observer()) report_members(use);
         note_set_use(use);
-        step_open = true;
+        open_step();
         return Result::ok;
     }
 
@@ -60,7 +60,7 @@ public:
 
     // The set's usage has been checked against the member and the queue.
     DemandId demand_of_member(const Slot& slot, const Usage& usage) {
-        return demands.demand_on_queue(usage, slot.shape.traits, queue_flags(), context.config, engine.rules);
+        return demands.demand_on_queue(usage, slot.shape.traits, queue_flags());
     }
 
     bool has_used(ResourceId id) const {

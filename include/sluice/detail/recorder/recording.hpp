@@ -61,7 +61,7 @@ public:
     // A barrier that it has recorded must have come before a part of the pass that sluice wasn't told of.
     void resume_unseen_pass() override { starts_resumed |= !has_barriers && !has_pass; }
 
-    bool defers(const Slot& from, const Slot& to) const { return is_untouched(from) && is_untouched(to); }
+    bool defers(Slot& from, Slot& to) { return is_untouched(from) && is_untouched(to); }
 
     void hand_over(Slot& from, Slot& to, BarrierList* out) override {
         if (!defers(from, to)) return Stream::hand_over(from, to, out);
@@ -72,8 +72,8 @@ public:
     }
 
 private:
-    bool is_untouched(const Slot& slot) const {
-        return slot.all_of(slot.shape.whole(), [&](const Cell& cell, RunKey, RunKey) {
+    bool is_untouched(Slot& slot) {
+        return engine.ledger.all_of(slot, slot.shape.whole(), [&](const Cell& cell) {
             return engine.rules.state(cell.state).phase == State::Phase::untouched;
         });
     }

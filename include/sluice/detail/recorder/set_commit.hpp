@@ -68,8 +68,7 @@ private:
     }
 
     void add(Stream& target, Slot& slot, const UsedSets::Use& use, bool is_optional) {
-        const DemandId demand = target.demands.demand_on_queue(use.usage, slot.shape.traits, target.queue_flags(),
-                                                               target.context.config, target.engine.rules);
+        const DemandId demand = target.demands.demand_on_queue(use.usage, slot.shape.traits, target.queue_flags());
         members_.push_back({{&slot, slot.shape.whole(), demand}, use.set, is_optional});
     }
 

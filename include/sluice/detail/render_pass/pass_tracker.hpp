@@ -84,7 +84,7 @@ private:
         stream.catch_up();
         if (const Result result = admit_all(stream, targets, layers); result != Result::ok) return result;
         stream.start_recording();
-        stream.step_open = true;
+        stream.open_step();
         for (const Attached& each : attached_) {
             declare(stream, each.use);
             report(stream, each.use, reported(*each.part, external_sync_of(each).entry_layout()));
@@ -193,7 +193,6 @@ private:
         Demand demand =
             demand_of(stream, each, {exit.work.stages, exit.work.access, part.final_layout}, Demand::Kind::assume);
         demand.kind = Demand::Kind::leave_pass;
-        demand.origin = {};
         demand.pairs = exit.visible;
         demand.ends_with_transition = !part.subpasses.empty() && part.subpasses.back().layout != part.final_layout;
         return {each.use.slot, each.box, stream.engine.rules.intern(demand)};

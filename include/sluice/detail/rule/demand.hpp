@@ -21,7 +21,6 @@ inline Stages stages_performing(Stages stages, Access accesses) {
 // The request must have passed `check_request`.
 inline Demand make_demand(const Request& request, const Config& config) {
     Demand demand;
-    demand.origin = UsageWords::of(request.usage);
     demand.kind = request.kind;
     demand.scope = on_queue(working_scope(request.usage, request.kind), request.queue);
 
@@ -103,7 +102,7 @@ inline bool can_merge(const Demand& a, const Demand& b) {
 inline Demand merge(Demand a, const Demand& b) {
     if (takes_layout_of(a, b)) a.layout = b.layout;
     a.lone_aspect &= b.lone_aspect;
-    a.origin = {};
+    a.usages = a.usages && b.usages ? a.usages | b.usages : 0;
     a.scope |= b.scope;
     a.write |= b.write;
     a.reads = (a.reads | b.reads) & ~a.write.stages;
@@ -122,7 +121,7 @@ inline Demand merge(Demand a, const Demand& b) {
 
 // The same for all of an image, where the call named a part.
 inline Demand for_whole_image(Demand demand) {
-    demand.origin = {};
+    demand.usages = 0;
     demand.discard = false;
     demand.other_aspect = demand.ahead = {};
     demand.lone_aspect = 0;

@@ -141,6 +141,7 @@ inline State adopt(State local, const State& before, QueueIndex queue) {
         local.readers = mask_of(queue);
         local.last_reader = queue;
     }
+    if (local.ordered) local.orderer = queue;
     if (local.host_mover != nobody) local.host_mover = queue;
     if (local.inherits_owner) {
         local.owner = before.owner;

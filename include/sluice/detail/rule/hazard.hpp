@@ -4,6 +4,7 @@
 #include <vulkan/vulkan_core.h>
 
 #include "../../result.hpp"
+#include "credit.hpp"
 #include "state.hpp"
 
 namespace sluice::detail {
@@ -102,16 +103,17 @@ private:
     void read() {
         const Scope device = demand_.device_scope();
         State& next = out_.next;
-        if (state_.unordered) next.visible = {};
         next.unordered = next.before_is_read = next.before_is_aliased = false;
         next.before = {};
+        next.admitted = {};
 
         if (wrote_elsewhere(queue_)) {
             out_.waits.writer = true;
         } else if (state_.write.stages && device.stages) {
             // Stages without an access still have to follow the write, since the next write will wait for them alone.
-            const bool ordered =
-                demand_.pairs.empty() ? !(device.stages & ~state_.reads[queue_]) : next.visible.covers(demand_.pairs);
+            const bool ordered = demand_.pairs.empty()
+                                     ? !(device.stages & ~state_.reads[queue_]) || is_ordered(device.stages)
+                                     : next.visible.covers(demand_.pairs);
             if (!ordered || demand_.opaque) {
                 order(state_.write, device);
                 next.visible |= StageAccessSet{device};
@@ -128,7 +130,7 @@ private:
         const Stages beside_write = state_.step_reads & ~stages_up_to(state_.write.stages);
         const Stages earlier = state_.reads[queue_] | (wrote_elsewhere(queue_) ? 0 : beside_write);
         const Stages uncovered = earlier & ~stages_up_to(demand_.reads);
-        if (demand_.reads && uncovered) order({uncovered, 0}, {demand_.reads, 0});
+        if (demand_.reads && uncovered && !is_ordered(demand_.reads)) order({uncovered, 0}, {demand_.reads, 0});
     }
 
     void write() {
@@ -141,13 +143,30 @@ private:
             return;
         }
         const bool after_reads = state_.reads[queue_] != 0;
-        // A render pass's own dependency may have ordered this write already.
-        const bool ordered = !state_.readers && !state_.unordered && !demand_.opaque && !demand_.pairs.empty() &&
-                             state_.visible.covers(demand_.pairs);
-        if (sources.stages && !ordered) order(sources, destination_of_write(after_reads));
+        if (sources.stages && !is_write_served(after_reads)) order(sources, destination_of_write(after_reads));
         start_history();
         if (demand_.unordered)
             open_unordered({sources.stages | (out_.waits.any() ? out_.waits.stages : 0), sources.access}, after_reads);
+    }
+
+    // By a barrier for other bytes of the buffer, or by a render pass's own dependency.
+    bool is_write_served(bool after_reads) const {
+        if (demand_.opaque || demand_.pairs.empty()) return false;
+        // Writes that join an unordered one may be in any of its stages.
+        const bool follows = is_ordered(demand_.unordered ? demand_.device_stages() : demand_.write.stages);
+        if (!after_reads)
+            return state_.visible.covers(demand_.pairs) &&
+                   (follows || (!state_.readers && (demand_.image || !state_.step_reads)));
+        StageAccessSet reads{{stage::all_commands, access::memory_read}};
+        reads &= demand_.pairs;
+        StageAccessSet seen = state_.visible;
+        seen |= state_.chained;
+        const bool has_nothing_to_see = !state_.write.stages && state_.phase == State::Phase::known;
+        return follows && (has_nothing_to_see || seen.covers(reads));
+    }
+
+    bool is_ordered(Stages stages) const {
+        return state_.orderer == queue_ && !(single_stages(stages) & ~state_.ordered);
     }
 
     // After reads, execution order is enough: the barrier before those reads made the last write available.
@@ -163,11 +182,13 @@ private:
 
     void join_unordered_writes() {
         State& next = out_.next;
-        if (state_.before.stages && (demand_.opaque || !state_.visible.covers(demand_.pairs))) {
+        if (state_.before.stages && (demand_.opaque || !state_.admitted.covers(demand_.pairs))) {
             order(state_.before, destination_of_write(state_.before_is_read));
             out_.barrier.needs_global = state_.before_is_aliased;
-            next.visible |= StageAccessSet{demand_.scope};
+            next.admitted |= StageAccessSet{demand_.scope};
         }
+        next.visible = {};
+        next.forget_order();
         next.write |= demand_.write;
         next.step_reads = (next.step_reads | demand_.reads) & ~next.write.stages;
         out_.writes = true;
@@ -178,7 +199,7 @@ private:
         out_.next.before = before;
         out_.next.before_is_read = is_read;
         out_.next.before_is_aliased = state_.write_is_aliased && before.access;
-        if (before.stages) out_.next.visible = StageAccessSet{demand_.scope};
+        if (before.stages) out_.next.admitted = StageAccessSet{demand_.scope};
     }
 
     // Any draw of a pass may write its attachments, declared or not. Rasterization order keeps attachment accesses in
@@ -239,7 +260,8 @@ private:
     void reach_host() {
         if (demand_.host_writes) out_.waits.readers = without(state_.readers, queue_);
         if (state_.dirty) {
-            order(wrote_elsewhere(queue_) ? Scope{stage::all_commands, 0} : state_.write, demand_.host_scope());
+            if (!is_moved_to_host())
+                order(wrote_elsewhere(queue_) ? Scope{stage::all_commands, 0} : state_.write, demand_.host_scope());
             if (wrote_elsewhere(queue_)) out_.waits.writer = true;
         } else if (state_.host_mover != nobody && state_.host_mover != queue_) {
             out_.waits.readers |= mask_of(state_.host_mover);
@@ -247,6 +269,13 @@ private:
         }
         const bool pending = state_.dirty || (demand_.host_writes && (state_.readers || state_.write.stages));
         if (pending && !demand_.writes()) arrive_on_host();
+    }
+
+    // By a barrier for other bytes of the buffer. Either host access does it.
+    bool is_moved_to_host() const {
+        StageAccessSet host{{stage::host, access::host}};
+        host &= state_.visible;
+        return !demand_.image && !wrote_elsewhere(queue_) && !host.empty();
     }
 
     // The host acts after the submission, so the history stays for the rest of it.
@@ -405,6 +434,7 @@ private:
         }
         next.unordered = next.before_is_aliased = false;
         next.before = {};
+        next.admitted = {};
         if (demand_.writes()) next.visible = {};
     }
 
@@ -416,7 +446,7 @@ private:
             next.reads = {};
             next.readers = 0;
             next.last_reader = {};
-            if (!next.unordered) next.visible = {};
+            next.visible = {};
         }
         if (state_.hold == Hold::attached || state_.hold == Hold::in_flight) next.hold = Hold::none;
     }
@@ -457,6 +487,7 @@ private:
     }
 
     void note_reader(Stages stages) {
+        if (stages && state_.orderer == queue_) out_.next.forget_order();
         out_.next.reads[queue_] |= stages;
         out_.next.readers |= mask_of(queue_);
         out_.next.last_reader = queue_;
@@ -506,7 +537,7 @@ inline State retire(State state, bool write, QueueMask readers) {
     if (write) {
         state.write = state.before = {};
         state.step_reads = 0;
-        state.visible = {};
+        state.visible = state.admitted = {};
         state.writer = {};
         state.unordered = state.before_is_read = state.before_is_aliased = state.write_is_aliased = false;
     }
@@ -517,6 +548,7 @@ inline State retire(State state, bool write, QueueMask readers) {
         if (state.host_mover == queue) state.host_mover = nobody;
     }
     if (!state.readers) state.last_reader = {};
+    if (!state.readers && !state.write.stages) state.forget_order();
     return state;
 }
 

@@ -18,15 +18,21 @@
 
 namespace sluice::detail {
 
+enum class Act : std::uint8_t { nothing, reads, writes };
+
 // A decision, with numbers for its state and its barrier.
 struct Outcome {
     StateId next{};
     BarrierId barrier{};
     Waits waits;
+    UsageMask settles = 0;  // The settled reads that it leaves, beside those that it `keeps`. See SlotHead.
+    CreditId credit{};      // Of a barrier that may cover its whole buffer.
     bool writes = false;
     bool reads = false;
-    bool settles = false;   // The same demand again would change nothing.
-    bool is_plain = false;  // It has a barrier, of the plain kind.
+    Act act = Act::writes;  // On the device. Unlike `writes`, it holds for a recorder's entry too.
+    bool keeps = false;       // It only adds a reader, so what was settled stays so.
+    bool is_quiet = false;    // Nor does it need anything, so the range may be told of it later.
+    bool is_plain = false;    // It has a barrier, of the plain kind.
     bool keeps_owner = false;
     bool abandons = false;
     Result refusal = Result::ok;
@@ -47,18 +53,35 @@ public:
     const State& state(StateId id) const { return states_[id]; }
     const Demand& demand(DemandId id) const { return demands_[id]; }
     const Barrier& barrier(BarrierId id) const { return barriers_[id]; }
+    const Credit& credit(CreditId id) const { return credits_[id]; }
 
     StateId intern(const State& state) { return states_.intern(state); }
     BarrierId intern(const Barrier& barrier) { return barriers_.intern(barrier); }
+    CreditId intern(const Credit& credit) { return credits_.intern(credit); }
     DemandId intern(Demand demand) {
         demand.given = true;
-        const DemandId id = demands_.intern(demand);
-        if (id == origins_.size()) origins_.push_back(demand.origin);
-        return id;
+        return demands_.intern(demand);
     }
 
-    // Whether the demand was made from this usage alone.
-    SLUICE_DETAIL_HOT bool is_made_from(DemandId id, const Usage& usage) const { return origins_[id].are(usage); }
+    // For a barrier on a buffer. None if it must keep its range.
+    CreditId credit_of(BarrierId id) {
+        if (const CreditId* known = barrier_credits_.find({id})) return *known;
+        const Barrier& its = barrier(id);
+        const bool is_free = its.kind == Barrier::Kind::plain || its.kind == Barrier::Kind::global;
+        return barrier_credits_.insert(
+            {id}, is_free && !its.changes_resource() ? intern(Credit{its.src, its.dst, its.needs_global}) : CreditId{});
+    }
+
+    SLUICE_DETAIL_HOT StateId credited(StateId from, CreditId id, QueueIndex queue, bool precedes_read) {
+        const WordKey key = pair(from, id << 5 | unsigned{precedes_read} << 4 | queue);
+        const StateId* known = credited_.find(key);
+        return known ? *known : learn_credit(key, id, queue, precedes_read);
+    }
+
+    bool serves(CreditId wide, CreditId narrow) {
+        const bool* known = services_.find(pair(wide, narrow));
+        return known ? *known : services_.insert(pair(wide, narrow), credit(wide).serves(credit(narrow)));
+    }
 
     void set_family(QueueIndex queue, std::uint32_t family) {
         if (std::exchange(families_[queue], family) != family) outcomes_.clear();
@@ -107,6 +130,8 @@ public:
         barriers_ = {};
         outcomes_.clear();
         retirements_.clear();
+        credited_.clear();
+        barrier_credits_.clear();
         List<StateId> renumbered(old.size());
         std::size_t ranges = 0;
         for_each_id([&](StateId& id) {
@@ -147,15 +172,40 @@ private:
             ((folds_ || barrier.needs_global) && barrier.kind == Barrier::Kind::plain && !barrier.changes_resource()))
             barrier.kind = Barrier::Kind::global;
 
-        crowded_ = outcomes_.size() >= outcome_limit_;
-        const bool settles = asked.can_settle() && from.hold == State::Hold::none;
-        return outcomes_.insert(
-            key,
-            {intern(decision.next), decision.needs_barrier ? intern(decision.barrier) : BarrierId{}, decision.waits,
-             decision.writes, decision.reads, settles,
-             decision.needs_barrier && barrier.kind == Barrier::Kind::plain && !barrier.needs_global,
-             barrier.kind != Barrier::Kind::acquire && !barrier.changes_owner(), decision.abandons, decision.refusal});
+        Outcome outcome{intern(decision.next), decision.needs_barrier ? intern(barrier) : BarrierId{}, decision.waits};
+        outcome.writes = decision.writes;
+        outcome.reads = decision.reads;
+        if (!decision.writes && asked.kind == Demand::Kind::use && !asked.writes())
+            outcome.act = asked.device_stages() ? Act::reads : Act::nothing;
+        outcome.is_plain = outcome.barrier && barrier.kind == Barrier::Kind::plain && !barrier.needs_global;
+        outcome.keeps_owner = barrier.kind != Barrier::Kind::acquire && !barrier.changes_owner();
+        outcome.abandons = decision.abandons;
+        outcome.refusal = decision.refusal;
+        if (outcome.barrier && !asked.image) outcome.credit = credit_of(outcome.barrier);
+        if (asked.can_settle() && from.hold == State::Hold::none) {
+            outcome.settles = asked.usages;
+            outcome.keeps = !decision.writes;
+            outcome.is_quiet = is_quiet(from, asked, decision, queue);
+        }
+        note_size();
+        return outcomes_.insert(key, outcome);
     }
+
+    static bool is_quiet(const State& from, const Demand& read, const Decision& decision, QueueIndex queue) {
+        // A wait holds for the queue's later submissions too.
+        const bool has_waited = !decision.waits.any() || !(read.reads & ~from.reads[queue]);
+        const bool closes_entry = decision.next.phase == State::Phase::closed && from.phase != State::Phase::closed;
+        return !decision.needs_barrier && !decision.writes && decision.refusal == Result::ok && has_waited &&
+               !closes_entry && !from.host_will_write && from.layout != layout::any;
+    }
+
+    SLUICE_DETAIL_COLD StateId learn_credit(WordKey key, CreditId id, QueueIndex queue, bool precedes_read) {
+        note_size();
+        const State from = state(static_cast<StateId>(key.word));
+        return credited_.insert(key, intern(detail::credited(from, credit(id), queue, precedes_read)));
+    }
+
+    void note_size() { crowded_ = outcomes_.size() + credited_.size() >= outcome_limit_; }
 
     Decision decide(const State& from, const Demand& asked, QueueIndex queue) {
         if (!awaits_entry(from, asked)) return HazardRule::decide(from, asked, queue, families_);
@@ -168,9 +218,9 @@ private:
     // Widens the barrier so that the uses ahead need none of their own.
     Decision decide_for_later_too(const State& from, Demand asked, const Decision& alone, QueueIndex queue) {
         const Demand later = demand(asked.ahead);
-        const bool sees_nothing = alone.barrier.changes_resource() || alone.barrier.kind != Barrier::Kind::plain ||
-                                  from.unordered != asked.unordered;
-        const Scope missing = later.pairs.beyond(sees_nothing ? StageAccessSet{} : from.visible);
+        const bool sees_nothing = alone.barrier.changes_resource() || alone.barrier.kind != Barrier::Kind::plain;
+        const StageAccessSet served = asked.unordered ? from.admitted : from.visible;
+        const Scope missing = later.pairs.beyond(sees_nothing ? StageAccessSet{} : served);
         Scope extra;
         for (Stages rest = later.device_stages(); rest; rest &= rest - 1)
             if (later.pairs.empty() || (expand_stages(lowest_bit(rest)) & missing.stages))
@@ -193,9 +243,11 @@ private:
     Interner<BarrierId, Barrier> barriers_;
     Interner<StateId, State> states_;
     Interner<DemandId, Demand> demands_;
-    List<UsageWords> origins_ = List<UsageWords>(1);  // Of the demands, in few cache lines.
+    Interner<CreditId, Credit> credits_;
+    Memo<WordKey, CreditId> barrier_credits_;
+    Memo<WordKey, bool> services_;
     Memo<WordKey, DemandId> merges_, lookaheads_;
-    Memo<WordKey, StateId> retirements_;
+    Memo<WordKey, StateId> retirements_, credited_;
     Families families_{};
     std::size_t outcome_limit_ = least_outcome_limit;
     std::uint32_t generation_ = 0;

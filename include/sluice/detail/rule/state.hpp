@@ -8,8 +8,8 @@
 #include <bit>
 #include <cstdint>
 
+#include "../../api/front.hpp"
 #include "../../resource.hpp"
-#include "../../usage.hpp"
 #include "../vulkan/bits.hpp"
 #include "../vulkan/stage_access_set.hpp"
 
@@ -55,10 +55,15 @@ struct State {
     // How much of its entry a recorder has seen. `closed` ranges end in their own state, whatever came before.
     enum class Phase : std::uint8_t { known, untouched, open, closed };
 
-    Scope write;             // The last write. A transition is a write in its barrier's destination stages.
-    Stages step_reads = 0;   // Other stages that read in that write's own step.
-    StageAccessSet visible;  // Who sees that write on its queue. While `unordered`: who is ordered after `before`.
-    Scope before;            // While `unordered`: what each write that joins has to wait for.
+    Scope write;              // The last write. A transition is a write in its barrier's destination stages.
+    Stages step_reads = 0;    // Other stages that read in that write's own step.
+    StageAccessSet visible;   // Who sees that write on its queue.
+    Scope before;             // While `unordered`: what each write that joins has to wait for,
+    StageAccessSet admitted;  // and those that have.
+    // On `orderer`, barriers for other bytes have put these stages after all accesses so far. Those that waited for
+    // readers also chain from the barriers before the reads, so their destinations see the write.
+    Stages ordered = 0;
+    StageAccessSet chained;
     std::array<Stages, limits::queues> reads{};  // Since the write, on each queue.
 
     VkImageLayout layout = VK_IMAGE_LAYOUT_UNDEFINED;
@@ -67,6 +72,7 @@ struct State {
     QueueIndex writer{};
     QueueMask readers = 0;  // Queues that have used the range since the write, even without a stage.
     QueueIndex last_reader{};
+    QueueIndex orderer{};
     QueueIndex owner = nobody;       // The last queue of the owning family to use it. If released: who may acquire it.
     QueueIndex host_mover = nobody;  // The queue whose unfinished submission moves the write to the host.
     Hold hold = Hold::none;
@@ -78,20 +84,15 @@ struct State {
     bool host_will_write = false;   // After the submission of `host_mover`, whose end therefore ends this history.
     bool write_is_aliased = false;  // It went through another resource, so only a global barrier makes it available.
     bool inherits_owner = false;    // In a recorder: only the host has used it, so its owner is the target's.
-    std::array<std::uint8_t, 2> unused{};
+    std::uint8_t unused = 0;
+
+    void forget_order() {
+        ordered = 0;
+        chained = {};
+    }
 
     bool is_released() const { return hold == Hold::released || hold == Hold::stranded; }
     bool may_refuse() const { return is_released() || hold == Hold::aliased || is_outside(owner); }
-};
-
-// A usage as plain words. By default, they are those of no usage.
-struct UsageWords {
-    std::uint64_t stages = 0, access = 0, rest = ~std::uint64_t{0};
-
-    static UsageWords of(const Usage& usage) { return {usage.stages_, usage.access_, usage.layout_and_marks_}; }
-    bool are(const Usage& usage) const {
-        return stages == usage.stages_ && access == usage.access_ && rest == usage.layout_and_marks_;
-    }
 };
 
 // The merged uses of one range in one step, or one of the operations that change a state.
@@ -110,7 +111,7 @@ struct Demand {
         strand,
     };
 
-    UsageWords origin;     // The one usage that it was made from, if any.
+    UsageMask usages = 0;  // Those that it was merged from, if all have numbers.
     Scope scope;           // The destination of its barrier, the host included.
     Scope write;           // The part of the scope that writes on the device.
     Stages reads = 0;      // The device stages that do anything else.

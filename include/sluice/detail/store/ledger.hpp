@@ -1,23 +1,57 @@
 // The state of every range of every resource, and the demands of the open step.
 //
-// A step is `declare`, any number of times, and then a drain that hands each demand over once. A settled demand that
-// the step repeats is in no cell, but every function here acts as if it were, so callers need not know.
+// A step is `declare`, any number of times, and then a drain that hands each demand over once. Some reads are in no
+// cell yet: settled ones that the step repeats, and those in a backlog. But every function here that takes a box has
+// them put there first, so callers need not know.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <utility>
 
 #include "../base/list.hpp"
 #include "../base/paged.hpp"
 #include "../rule/rule_cache.hpp"
+#include "backlog.hpp"
 #include "slot.hpp"
 
 namespace sluice::detail {
 
+// Has the reads that the cells lack.
+class LateReads {
+public:
+    virtual void catch_up(Slot& slot, const Box& box) = 0;
+
+protected:
+    ~LateReads() = default;
+};
+
 class Ledger {
 public:
-    explicit Ledger(RuleCache& rules) : rules_(rules) {}
+    // A read of so many runs is cheaper than keeping marks.
+    static constexpr std::uint64_t few_runs = 32;
+
+    struct Repeat {
+        Slot* slot;
+        Read read;
+    };
+
+    Ledger(RuleCache& rules, LateReads& late) : rules_(rules), late_(late) { publish_pages(); }
+
+    Front front;
+    Backlogs backlogs;
+    List<Repeat> repeats;  // The step's, where a slot's are `listed`.
+    List<Slot*> ahead;  // Those that a recorder's first use finds already as that use, their settled read, leaves them.
+
+    void publish_pages() {
+        static_assert(Paged<Slot>::page_size == Front::page_size);
+        static constexpr void* no_page = nullptr;
+        const std::span<void* const> pages = slots_.pages().empty() ? std::span{&no_page, 1} : slots_.pages();
+        front.pages = pages.data();
+        front.slot_size = sizeof(Slot);
+        front.indices.store(static_cast<std::uint32_t>(pages.size() * Front::page_size));
+    }
 
     SLUICE_DETAIL_HOT Slot* find(ResourceId id) const {
         Slot* slot = slots_.find(index_of(id));
@@ -25,7 +59,11 @@ public:
     }
 
     // Where the id's slot is, whoever holds it now.
-    Slot& place_of(ResourceId id) { return slots_[index_of(id)]; }
+    Slot& place_of(ResourceId id) {
+        Slot& slot = slots_[index_of(id)];
+        if (front.indices.load()) publish_pages();
+        return slot;
+    }
 
     Slot& open(ResourceId id, const Shape& shape, StateId state) {
         Slot& slot = place_of(id);
@@ -43,28 +81,49 @@ public:
 
     // Puts the whole resource into one state.
     SLUICE_DETAIL_HOT void fill(Slot& slot, const Cell& cell) {
+        if (slot.lag != Slot::Lag::none) backlogs.drop(slot);
         store_.fill(slot, cell);
-        slot.settled = {};
+        slot.settled = 0;
     }
 
-    std::uint64_t step() const { return step_; }
-    bool in_step(const Slot& slot) const { return slot.step == step_; }
+    // For a slot without runs, which has no use for credit.
+    void trim_backlog(Slot& slot) {
+        Backlog& backlog = backlogs.of(slot);
+        backlog.credits.clear();
+        if (slot.lag == Slot::Lag::credits && backlog.due.empty()) backlogs.drop(slot);
+    }
+
+    std::uint64_t step() const { return front.step; }
+    bool in_step(const Slot& slot) const { return slot.step == front.step; }
+
+    // Whether the step has repeated settled reads of it, and nothing else.
+    bool has_repeats(const Slot& slot) const { return slot.settled && in_step(slot) && !slot.whole.pending; }
 
     std::size_t leaves_in_use() const { return store_.maps.leaves_in_use(); }
 
-    // Calls `visit(pending, cell)` for the cells of a box until it returns false. `pending` is what the
-    // open step asks of the cell, a repeated settled demand included.
+    // Puts all reads of the box into its cells.
+    SLUICE_DETAIL_HOT void catch_up(Slot& slot, const Box& box) {
+        if (slot.lag == Slot::Lag::reads || has_repeats(slot)) [[unlikely]]
+            late_.catch_up(slot, box);
+    }
+
+    // The same before a change.
+    SLUICE_DETAIL_HOT void touch(Slot& slot, const Box& box) {
+        catch_up(slot, box);
+        slot.settled = 0;
+    }
+
+    // Calls `visit(cell)` for the cells of a box until it returns false.
     template <class Visit>
-    SLUICE_DETAIL_HOT bool all_in_step(const Slot& slot, const Box& box, Visit visit) const {
-        const DemandId repeated = in_step(slot) ? slot.settled : DemandId{};
-        return slot.all_of(
-            box, [&](const Cell& cell, RunKey, RunKey) { return visit(repeated ? repeated : cell.pending, cell); });
+    SLUICE_DETAIL_HOT bool all_of(Slot& slot, const Box& box, Visit visit) {
+        catch_up(slot, box);
+        return slot.all_of(box, [&](const Cell& cell, RunKey, RunKey) { return visit(cell); });
     }
 
     // Calls `change(cell, begin, end)` for cells that make up exactly the box.
     template <class Change>
     SLUICE_DETAIL_HOT void update(Slot& slot, const Box& box, Change change) {
-        unsettle(slot);
+        touch(slot, box);
         if (!slot.runs && slot.shape.is_whole(box)) {
             change(slot.whole, box.begin, box.end);
             return;
@@ -74,61 +133,53 @@ public:
         merge_if_whole(slot);
     }
 
-    // From here on no demand counts as settled.
-    SLUICE_DETAIL_HOT void unsettle(Slot& slot) {
-        if (slot.settled && in_step(slot)) [[unlikely]]
-            declare_repeated(slot);
-        slot.settled = {};
-    }
-
     // The usual case of `declare`: the step's first use of a resource in one state, as a whole.
     SLUICE_DETAIL_HOT bool declare_first(Slot& slot, DemandId demand) {
-        if (in_step(slot) || slot.runs || whole_.is_full()) return false;
-        slot.step = step_;
-        slot.settled = {};
+        if (in_step(slot) || slot.runs || slot.lag != Slot::Lag::none || whole_.is_full()) return false;
+        // They stay for the flush to add to, but none is repeated without a look at `pending`.
+        slot.settled = slot.step >= front.trusted_since ? slot.settled | Slot::listed : 0;
+        slot.step = front.step;
         slot.whole.pending = demand;
         whole_.push_back(&slot);
         return true;
     }
 
-    // Declares a recorder's first use of a slot that is already as that use, its settled demand, would leave it.
-    SLUICE_DETAIL_HOT void declare_ahead(Slot& slot) {
-        slot.step = step_;
-        ahead_.push_back(&slot);
-    }
-
-    // The usual case of `declare` on a resource with runs: the keys lie in one run, which has no demand yet.
-    SLUICE_DETAIL_APART bool declare_within_run(Slot& slot, RunKey begin, RunKey end, DemandId demand) {
-        if (slot.settled && in_step(slot)) return false;
+    // The usual case of `declare` on a resource with runs and no reads put off: the keys lie in one run, which has no
+    // demand yet.
+    SLUICE_DETAIL_HOT bool declare_within_run(Slot& slot, RunKey begin, RunKey end, DemandId demand) {
         RunMaps<Cell>::Hint hint;
         Cell* cell = store_.maps.isolate(slot.runs, begin, end, slot.keys().limit(), hint,
                                          [](const Cell& run) { return !run.pending; });
         if (!cell) return false;
         cell->pending = demand;
-        slot.step = step_;
-        slot.settled = {};
-        slot.used_once = false;
+        slot.step = front.step;
         stretches_.push_back({&slot, slot.id, begin, end, hint});
         return true;
     }
 
     // The demand that `demand` can't merge with, or none.
-    SLUICE_DETAIL_HOT DemandId obstacle(const Slot& slot, const Box& box, DemandId demand) const {
+    SLUICE_DETAIL_HOT DemandId obstacle(Slot& slot, const Box& box, DemandId demand) {
         DemandId found{};
         if (in_step(slot) && slot.whole.pending != demand)
-            all_in_step(slot, box, [&](DemandId pending, const Cell&) {
-                if (!rules_.merged(pending, demand)) found = pending;
+            all_of(slot, box, [&](const Cell& cell) {
+                if (!rules_.merged(cell.pending, demand)) found = cell.pending;
                 return !found;
             });
         return found;
     }
 
     // Adds a demand to the step. It must have no obstacle.
-    SLUICE_DETAIL_HOT void declare(Slot& slot, const Box& box, DemandId demand) {
-        unsettle(slot);
+    SLUICE_DETAIL_APART void declare(Slot& slot, const Box& box, DemandId demand) {
+        catch_up(slot, box);
+        if (!slot.shape.is_whole(box) || !declare_first(slot, demand)) declare_repeat(slot, box, demand);
+    }
+
+    // The same, for cells that are up to date.
+    SLUICE_DETAIL_HOT void declare_repeat(Slot& slot, const Box& box, DemandId demand) {
+        if (slot.whole.pending == demand) return;
         const bool whole = slot.shape.is_whole(box);
-        if (slot.whole.pending == demand || (whole && declare_first(slot, demand))) return;
-        const bool first = std::exchange(slot.step, step_) != step_;
+        slot.settled = whole && slot.step >= front.trusted_since && !slot.runs ? slot.settled | Slot::listed : 0;
+        slot.step = front.step;
         if (whole && !slot.runs) {
             if (!slot.whole.pending) whole_.push_back(&slot);
             slot.whole.pending = rules_.merged(slot.whole.pending, demand);
@@ -136,13 +187,31 @@ public:
         }
         make_runs_for(slot, box);
         slot.keys().for_each_interval(box, [&](RunKey begin, RunKey end) { declare_keys(slot, begin, end, demand); });
-        slot.used_once = first;
         if (whole) slot.whole.pending = demand;
+    }
+
+    // Counts the cells that a stretch has read. Many that needed nothing are a reason to put reads off.
+    SLUICE_DETAIL_HOT void note_reads(Slot& slot, std::uint64_t quiet, std::uint64_t loud) {
+        if (quiet > few_runs + 4 * loud) [[unlikely]] {
+            backlogs.ensure(slot).has_marks = true;
+            slot.lag = Slot::Lag::reads;
+        } else if (!loud) {
+            Backlog& backlog = backlogs.ensure(slot);
+            backlog.quiet_cells += quiet;
+            if (is_worth_a_look(slot, backlog)) slot.lag = Slot::Lag::reads;
+        } else if (slot.lag != Slot::Lag::none) {
+            backlogs.of(slot).quiet_cells = 0;
+        }
+    }
+
+    // Whether reads have visited as many cells as a look at all runs would.
+    static bool is_worth_a_look(const Slot& slot, const Backlog& backlog) {
+        return backlog.quiet_cells >= 4 && backlog.quiet_cells + few_runs >= slot.rough_run_count();
     }
 
     bool has_declared() const { return !whole_.empty() || !stretches_.empty(); }
 
-    // Calls `visit(slot, box)` for what the step has declared, settled resources aside. Boxes may overlap.
+    // Calls `visit(slot, box)` for what the step has declared, but for reads that are in no cell. Boxes may overlap.
     template <class Visit>
     void for_each_declared(Visit visit) const {
         for (Slot* slot : whole_)
@@ -153,8 +222,8 @@ public:
                                                   [&](const Box& box) { visit(*stretch.slot, box); });
     }
 
-    // A step ends with `drain_whole`, `drain_runs` and `end_step`. Each `meet` gets a demand once, and says whether it
-    // settles. This one is `meet(slot, demand)`.
+    // A step ends with `drain_whole`, `drain_runs` and `end_step`. Each `meet` gets a demand once. This one is
+    // `meet(slot, demand)`.
     template <class Meet>
     SLUICE_DETAIL_HOT void drain_whole(Meet meet) {
         // The slots of a large step have left the cache since they were declared.
@@ -165,8 +234,7 @@ public:
             Slot* slot = *next;
             if (slot->runs || !slot->whole.pending) [[unlikely]]
                 continue;
-            const DemandId demand = std::exchange(slot->whole.pending, {});
-            if (meet(*slot, demand)) slot->settled = demand;
+            meet(*slot, std::exchange(slot->whole.pending, {}));
         }
         whole_.clear();
     }
@@ -179,37 +247,36 @@ public:
         for (const Stretch& stretch : stretches_) {
             Slot& slot = *stretch.slot;
             if (!slot.runs) continue;
-            bool settles = slot.used_once;
             store_.maps.update_stretch(
                 slot.runs, stretch.begin, stretch.hint, slot.keys().limit(),
                 [](const Cell& cell) { return cell.pending != 0; },
                 [&](RunKey begin, RunKey end, Cell& cell) {
-                    settles &= meet(slot, cell, std::exchange(cell.pending, {}), begin, end);
+                    meet(slot, cell, std::exchange(cell.pending, {}), begin, end);
                 });
             close(slot);
-            const DemandId on_whole = std::exchange(slot.whole.pending, {});
+            slot.whole.pending = {};
             merge_if_whole(slot);
-            if (settles && on_whole) slot.settled = on_whole;
         }
         stretches_.clear();
     }
 
-    void end_step() {
-        ++step_;
-        ahead_.clear();
+    // More than one makes room for the steps of a recording.
+    void end_step(std::uint64_t count = 1) {
+        front.step += count;
+        repeats.clear();
+        ahead.clear();
     }
 
     // Ends the step without changing a state. `take(slot, box, demand)` gets what was declared.
     template <class Take>
     void drain(Take take) {
         drain_whole([&](Slot& slot, DemandId demand) {
+            slot.settled = 0;
             take(slot, slot.shape.whole(), demand);
-            return false;
         });
         drain_runs(
             [&](Slot& slot, Cell&, DemandId demand, RunKey begin, RunKey end) {
                 slot.keys().for_each_box(begin, end, [&](const Box& box) { take(slot, box, demand); });
-                return false;
             },
             [](Slot&) {});
         end_step();
@@ -247,26 +314,6 @@ private:
         stretches_.push_back({&slot, slot.id, begin, end});
     }
 
-    SLUICE_DETAIL_APART void declare_repeated(Slot& slot) {
-        // It may be ahead, and the new use must find it as it was. Taking them all back spares a search.
-        for (Slot* each : ahead_) {
-            if (!each->settled) continue;  // Its resource was removed, and another has the slot.
-            each->whole = {RuleCache::untouched, std::exchange(each->settled, {})};
-            whole_.push_back(each);
-        }
-        ahead_.clear();
-        const DemandId demand = std::exchange(slot.settled, {});
-        if (!demand) return;
-        slot.whole.pending = demand;
-        if (!slot.runs) {
-            whole_.push_back(&slot);
-            return;
-        }
-        slot.keys().for_each_interval(slot.shape.whole(),
-                                      [&](RunKey begin, RunKey end) { declare_keys(slot, begin, end, demand); });
-        slot.used_once = true;
-    }
-
     SLUICE_DETAIL_HOT void make_runs_for(Slot& slot, const Box& box) {
         if (!slot.runs) make_runs(slot);
         if (store_.lacks_rows(slot, box)) make_rows(slot);
@@ -274,7 +321,6 @@ private:
 
     SLUICE_DETAIL_APART void make_runs(Slot& slot) {
         store_.make_runs(slot);
-        slot.used_once = false;
         if (slot.whole.pending) stretches_.push_back({&slot, slot.id, 0, slot.shape.length});
     }
 
@@ -288,16 +334,20 @@ private:
     }
 
     SLUICE_DETAIL_HOT void merge_if_whole(Slot& slot) {
-        if (const Cell* only = slot.only_run(); only && !only->pending) fill(slot, *only);
+        if (const Cell* only = slot.only_run(); only && !only->pending) merge(slot, *only);
+    }
+
+    SLUICE_DETAIL_APART void merge(Slot& slot, Cell only) {
+        store_.fill(slot, only);
+        if (slot.lag != Slot::Lag::none) trim_backlog(slot);
     }
 
     Paged<Slot> slots_;
-    std::uint64_t step_ = 1;
     List<Slot*> whole_;        // Declared while in one state.
-    List<Slot*> ahead_;        // See `declare_ahead`.
     List<Stretch> stretches_;  // Declared while they had runs.
     RangeStore<Cell> store_;
     RuleCache& rules_;
+    LateReads& late_;
 };
 
 }  // namespace sluice::detail

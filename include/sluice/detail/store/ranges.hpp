@@ -83,6 +83,8 @@ struct Ranges {
     // The value of every range, if the runs have become one.
     const Value* only_run() const { return RunMaps<Value>::only_value(runs); }
 
+    std::uint64_t rough_run_count() const { return runs ? RunMaps<Value>::rough_size(runs) : 1; }
+
     // Calls `visit(value, begin, end)` for the runs of a box until it returns false.
     template <class Visit>
     SLUICE_DETAIL_HOT bool all_of(const Box& box, Visit visit) const {

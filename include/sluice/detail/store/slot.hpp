@@ -3,41 +3,56 @@
 
 #include <cstdint>
 
+#include "../../api/front.hpp"
 #include "../base/id.hpp"
-#include "../rule/state.hpp"
+#include "../rule/rule_cache.hpp"
 #include "ranges.hpp"
 
 namespace sluice::detail {
+
+// A queue's submissions and a ledger's half steps, counted in 32 bits. One that is older than a wrap passes for a later
+// one, which can cost a barrier or a wait, and never drops one.
+enum Tick : std::uint32_t {};
+enum Moment : std::uint32_t {};
+
+// A step's barriers come first, and count in full only for what was used before that step. They still make a write
+// visible to a range that the step only reads.
+constexpr Moment moment_in(std::uint64_t step, Act act) {
+    return static_cast<Moment>(2 * step - 1 + static_cast<unsigned>(act));
+}
 
 // What a ledger keeps for one range.
 struct Cell {
     StateId state{};
     DemandId pending{};  // What the open step asks of it.
-    // Timeline values: of the last write, and of the last read on the state's `last_reader`.
-    std::uint64_t written = 0, read = 0;
+    Moment moment{};     // In a buffer with runs: its last use, or a time with no barrier between the two.
+    // Of the last write, and of the last read on the state's `last_reader`.
+    Tick written{}, read{};
 
     friend bool operator==(const Cell&, const Cell&) = default;
 };
 
 // `whole.pending` holds even with runs: it is a demand that the open step has on all of the resource.
-struct Slot : Ranges<Cell> {
+struct Slot : SlotHead, Ranges<Cell> {
     // Each level includes those before it.
     enum class Attention : std::uint8_t {
         none,
         full_check,  // Its state may refuse a use, so every use that isn't settled looks at it first.
         in_set,      // A set may have read it without a note in its cells, so nothing settles either.
     };
+    // What its Backlog may hold.
+    enum class Lag : std::uint8_t { none, credits, reads, catching_up };
 
     Attention attention = Attention::none;
-    bool used_once = false;  // With runs: `whole.pending` is the step's only demand.
-    // A demand on the whole resource that is known to change nothing. Repeating it sets `step`, and no cell.
-    DemandId settled{};
-    ResourceId id{generation_step - 1};  // No id has this index.
-    std::uint64_t step = 0;              // The last one that used it.
+    Lag lag = Lag::none;
 
+    bool is_image() const { return shape.traits.has(Traits::image); }
     bool needs_full_check() const { return attention != Attention::none; }
     bool in_set() const { return attention == Attention::in_set; }
     void require_full_check() { attention = in_set() ? attention : Attention::full_check; }
+
+    bool has_one_settled() const { return settled && !(settled & listed); }
+    void settle(UsageMask usages) { settled = usages & (usages - 1) ? usages | listed : usages; }
 };
 
 // Part of a resource that may be removed while this is kept.

@@ -24,8 +24,7 @@ inline Result validate(Stream& stream, const Call& call, Demand::Kind kind, Chec
         usage = usage.is_unordered() ? keeping.unordered() : keeping;
     }
     const Refusal refusal =
-        stream.demands.demand_of({usage, resource.shape.traits, selection.aspects, 0, kind, call.attaches},
-                                 context.config, stream.engine.rules, use.demand);
+        stream.demands.demand_of({usage, resource.shape.traits, selection.aspects, 0, kind, call.attaches}, use.demand);
     if (refusal) return context.fail(refusal, call);
     if (stream.is_local() && stream.engine.rules.demand(use.demand).on_host() &&
         context.queues.may_change_owner(!resource.shape.traits.has(Traits::concurrent))) {
@@ -77,8 +76,8 @@ inline bool step_ends_release(Stream& stream, const CheckedUse& use, bool by_acq
     Engine& engine = stream.engine;
     bool found = false;
     engine.ownership.for_each_early(*use.slot, use.box, [&](const Ownership::Early& release) {
-        found |= !engine.ledger.all_in_step(*use.slot, release.region.box, [&](DemandId pending, const Cell& cell) {
-            return !pending || engine.preview(*use.slot, cell, pending).abandons == by_acquire;
+        found |= !engine.ledger.all_of(*use.slot, release.region.box, [&](const Cell& cell) {
+            return !cell.pending || engine.preview(*use.slot, cell, cell.pending).abandons == by_acquire;
         });
     });
     return found;
@@ -89,8 +88,8 @@ inline Refusal preview_refusal(Stream& stream, const CheckedUse& use, Allowed al
     Engine& engine = stream.engine;
     Refusal found;
     bool acquires = false, abandons = false;
-    engine.ledger.all_in_step(*use.slot, use.box, [&](DemandId pending, const Cell& cell) {
-        const DemandId merged = engine.rules.merged(pending, use.demand);
+    engine.ledger.all_of(*use.slot, use.box, [&](const Cell& cell) {
+        const DemandId merged = engine.rules.merged(cell.pending, use.demand);
         if (!merged) return !(found = reason_for(Result::conflict));
         const Outcome outcome = engine.preview(*use.slot, cell, merged);
         if (outcome.refusal != Result::ok)

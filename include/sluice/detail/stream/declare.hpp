@@ -10,7 +10,7 @@ namespace sluice::detail {
 // Adds an admitted use to the step.
 inline void declare(Stream& stream, const CheckedUse& use) {
     if (!use.slot) return;
-    stream.step_open = true;
+    stream.open_step();
     stream.engine.ledger.declare(*use.slot, use.box, use.demand);
     if (const CheckedUse other = other_aspect_of(stream, use); other.demand)
         stream.engine.ledger.declare(*other.slot, other.box, other.demand);

@@ -4,9 +4,11 @@
 
 #include <cstdint>
 #include <cstring>
+#include <utility>
 
 #include "../base/memo.hpp"
 #include "../rule/rule_cache.hpp"
+#include "usage_numbers.hpp"
 
 namespace sluice::detail {
 
@@ -15,8 +17,14 @@ class DemandCache {
 public:
     struct Known {
         DemandId demand{};
-        bool rare = false;  // It involves the host, or writes the other aspect.
+        UsageNumber number{};  // Of a read that can settle.
+        bool rare = false;     // It involves the host, or writes the other aspect.
     };
+
+    DemandCache(const Config& config, RuleCache& rules, Front& front)
+        : numbers(front), config_(config), rules_(rules) {}
+
+    UsageNumbers numbers;
 
     VkQueueFlags queue() const { return static_cast<VkQueueFlags>(queue_ >> queue_shift); }
     void set_queue(VkQueueFlags queue) { queue_ = std::uint64_t{queue & queue_kind::all} << queue_shift; }
@@ -27,7 +35,7 @@ public:
     }
 
     // It fills in the request's queue.
-    Refusal demand_of(Request request, const Config& config, RuleCache& rules, DemandId& demand) {
+    Refusal demand_of(Request request, DemandId& demand) {
         const unsigned variant = (request.traits.aspects & ~request.aspects) | unsigned{request.is_attachment} << 7 |
                                  static_cast<unsigned>(request.kind) << 8;
         const Key key = key_of(request.usage, request.traits, variant);
@@ -35,24 +43,38 @@ public:
         if (!known) {
             // A release names the usage of another queue.
             request.queue = request.kind == Demand::Kind::release ? queue_kind::all : queue();
-            if (const Refusal refusal = check_request(request, config)) return refusal;
-            Demand made = make_demand(request, config);
-            if (writes_other_aspect(request, made, config)) made.other_aspect = rules.intern(other_aspect_of(made));
-            known = &known_.insert(key, {rules.intern(made), made.on_host() || made.other_aspect});
+            if (const Refusal refusal = check_request(request, config_)) return refusal;
+            Demand made = make_demand(request, config_);
+            if (writes_other_aspect(request, made, config_)) made.other_aspect = rules_.intern(other_aspect_of(made));
+            const bool is_plain_read = !variant && made.can_settle() && !request.usage.is_unordered();
+            const UsageNumber number = is_plain_read ? numbers.add(request.usage) : UsageNumber{};
+            made.usages = number ? mask_of(number) : 0;
+            known = &known_.insert(key, {rules_.intern(made), number, made.on_host() || made.other_aspect});
         }
         demand = known->demand;
         return {};
     }
 
     // The usage must have been accepted on such a queue before.
-    DemandId demand_on_queue(const Usage& usage, Traits traits, VkQueueFlags flags, const Config& config,
-                             RuleCache& rules) {
+    DemandId demand_on_queue(const Usage& usage, Traits traits, VkQueueFlags flags) {
         const VkQueueFlags own = queue();
         DemandId demand{};
         set_queue(flags);
-        demand_of({usage, traits, traits.aspects}, config, rules, demand);
+        demand_of({usage, traits, traits.aspects}, demand);
         set_queue(own);
         return demand;
+    }
+
+    // Another stream's demand, in this one's numbers.
+    DemandId translate(Demand demand, const DemandCache& source) {
+        bool has_all = true;
+        for_each_usage(std::exchange(demand.usages, 0), [&](UsageNumber theirs) {
+            const UsageNumber own = numbers.add(source.numbers.usage(theirs));
+            has_all &= own != 0;
+            demand.usages |= mask_of(own);
+        });
+        if (!has_all) demand.usages = 0;
+        return rules_.intern(demand);
     }
 
 private:
@@ -76,6 +98,8 @@ private:
 
     static constexpr int queue_shift = 40;  // Past a usage's marks.
 
+    const Config& config_;
+    RuleCache& rules_;
     Memo<Key, Known> known_;
     std::uint64_t queue_ = std::uint64_t{queue_kind::all} << queue_shift;
 };

@@ -65,7 +65,6 @@ inline Result declare_attachments(Stream& stream) {
 inline DemandId as_resumed(RuleCache& rules, DemandId id) {
     Demand demand = rules.demand(id);
     demand.kind = Demand::Kind::resume;
-    demand.origin = {};
     if (demand.other_aspect) demand.other_aspect = as_resumed(rules, demand.other_aspect);
     return rules.intern(demand);
 }
@@ -122,7 +121,7 @@ inline Result use_attachments(Stream& stream, const VkRenderingInfo& info, const
     stream.held.declare_view_mask(info.viewMask);
     stream.modes.set(Modes::will_resume, resumes);
     stream.modes.set(Modes::will_suspend, (info.flags & VK_RENDERING_SUSPENDING_BIT) != 0);
-    stream.step_open |= stream.held.declares_part_of_pass();
+    stream.front().step_open |= stream.held.declares_part_of_pass();
     return Result::ok;
 }
 

@@ -18,11 +18,11 @@ SLUICE_DETAIL_HOT void note_barriers(Stream& stream, const BarrierList& barriers
 
 // Ends the step, and adds its barriers to `out`.
 SLUICE_DETAIL_LOOP inline void resolve(Stream& stream, BarrierList& out) {
-    stream.step_open = false;
+    stream.front().step_open = false;
     stream.engine.resolve(out);
     note_barriers(stream, out);
     // The observer must hear every use.
-    if (stream.modes.has(Modes::observed)) stream.distrust_settled();
+    if (stream.modes.has(Modes::observed)) stream.settled.distrust(false);
 }
 
 SLUICE_DETAIL_APART inline Batch flush_in_full(Stream& stream, BarrierList& out) {
@@ -61,7 +61,7 @@ SLUICE_DETAIL_HOT Batch flush(Stream& stream) {
     if (stream.modes.fast_path_off() || stream.context.config.serialize) [[unlikely]]
         return flush_slowly(stream);
     if (!stream.engine.ledger.has_declared()) {
-        stream.step_open = false;
+        stream.front().step_open = false;
         stream.engine.ledger.end_step();
         return {};
     }
@@ -95,7 +95,7 @@ inline Result end_rendering(Stream& stream) {
     if (!stream.modes.has(Modes::in_pass))
         return stream.context.fail({Result::wrong_order, "rendering hasn't begun. Call begin_rendering() first."},
                                    call);
-    if (stream.step_open) return stream.context.fail(refusal::open_step, call);
+    if (stream.is_step_open()) return stream.context.fail(refusal::open_step, call);
     stream.held.end_pass();
     return Result::ok;
 }

@@ -21,19 +21,39 @@ inline const char* broken_state_rule(Stream& stream, const Slot& slot, const Cel
     if (!stream.engine.ownership.is_released(slot, box,
                                              state.hold == Hold::released && state.phase != State::Phase::open))
         return "a range has an early release exactly if its state says so";
-    if (!stream.is_settled_trusted(slot)) return nullptr;
-    const Outcome again = stream.engine.rules.outcome(cell.state, slot.settled, stream.engine.queue);
-    if (again.barrier || again.refusal != Result::ok || again.writes)
-        return "repeating a settled demand needs no barrier and is never refused";
-    return nullptr;
+    const char* rule = nullptr;
+    const auto check = [&](UsageMask usages, QueueIndex queue, bool settled) {
+        if (queue != stream.engine.queue) return;
+        for_each_usage(usages, [&](UsageNumber usage) {
+            const DemandId demand = stream.demands.demand_on_queue(stream.demands.numbers.usage(usage),
+                                                                   slot.shape.traits, stream.queue_flags());
+            const StateId before = stream.engine.current(slot, cell).state;
+            const Outcome again = stream.engine.rules.outcome(before, demand, queue);
+            if (!again.is_quiet || (settled && again.next != before))
+                rule = "repeating a settled or quiet read needs no barrier and is never refused";
+        });
+    };
+    if (stream.settled.are_trusted(slot)) check(slot.settled, stream.engine.queue, true);
+    if (slot.lag == Slot::Lag::reads)
+        check(stream.engine.ledger.backlogs.of(slot).quiet, stream.engine.ledger.backlogs.of(slot).queue, false);
+    return rule;
 }
 
 inline const char* broken_slot_rule(Stream& stream, const Slot& slot, const List<Region>& declared) {
     if (slot.has_rows && !slot.runs) return "only a resource with runs has rows";
-    if (slot.in_set() && stream.is_settled_trusted(slot)) return "no settled demand counts on a set's member";
-    if (slot.settled && !stream.engine.rules.demand(slot.settled).can_settle()) return "only plain reads settle";
-    if (stream.is_settled_trusted(slot) && (stream.modes.has(Modes::committed) || stream.observer()))
-        return "no settled demand counts while a stream is committed or observed";
+    const bool is_trusted = stream.settled.are_trusted(slot) && !slot.whole.pending;
+    if (slot.in_set() && is_trusted) return "no settled read counts on a set's member";
+    if (is_trusted && stream.modes.forbid_short_cuts())
+        return "no settled read counts while a stream is committed or observed";
+    if (is_trusted && (slot.runs || slot.lag != Slot::Lag::none))
+        return "only a resource without runs or a backlog settles";
+    if (slot.lag == Slot::Lag::catching_up) return "no catching up lasts beyond a call";
+    if (slot.lag != Slot::Lag::none) {
+        const Backlog& backlog = stream.engine.ledger.backlogs.of(slot);
+        if (!slot.runs && !backlog.credits.empty()) return "only a resource with runs has credit";
+        if (slot.lag != Slot::Lag::reads && (backlog.quiet || backlog.has_marks || !backlog.reads.rows().empty()))
+            return "a slot says so if its backlog has reads";
+    }
 
     const char* rule = nullptr;
     const Cell* last = nullptr;
@@ -42,7 +62,7 @@ inline const char* broken_slot_rule(Stream& stream, const Slot& slot, const List
             bool is_listed = false;
             for (const Region& each : declared) is_listed |= each.slot == &slot && each.box.overlaps(box);
             if (cell.pending &&
-                (!is_listed || slot.settled || !stream.engine.ledger.in_step(slot) || !stream.step_open))
+                (!is_listed || slot.has_one_settled() || !stream.engine.ledger.in_step(slot) || !stream.is_step_open()))
                 rule = "a pending demand is listed for the flush, in an open step, on a resource that isn't settled";
             if (!rule) rule = broken_state_rule(stream, slot, cell, box);
         });
@@ -59,7 +79,8 @@ inline const char* broken_rule(Stream& stream) {
     const Ledger& ledger = stream.engine.ledger;
     if (stream.modes.has(Modes::committed) && (stream.unfinished() || !stream.is_local()))
         return "only a recorder or a plan is committed, and only between steps";
-    if (!stream.engine.pieces.empty() || stream.engine.ownership.has_due()) return "no barrier waits between calls";
+    if (!stream.engine.pieces.empty() || !stream.engine.buffer_barriers.empty() || stream.engine.ownership.has_due())
+        return "no barrier waits between calls";
 
     List<Region> declared;
     ledger.for_each_declared([&](Slot& slot, const Box& box) { declared.push_back({&slot, slot.id, box}); });

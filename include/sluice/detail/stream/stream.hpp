@@ -4,7 +4,6 @@
 
 #include <vulkan/vulkan_core.h>
 
-#include <atomic>
 #include <cstdint>
 #include <memory>
 
@@ -14,8 +13,10 @@
 #include "../engine/held_ranges.hpp"
 #include "commands.hpp"
 #include "context.hpp"
+#include "deferred_reads.hpp"
 #include "demand_cache.hpp"
 #include "pass_barriers.hpp"
+#include "settled_reads.hpp"
 #include "used_resources.hpp"
 
 namespace sluice::detail {
@@ -41,11 +42,11 @@ struct RenderingUse {
 // Which barriers a step can have.
 enum class Allowed : std::uint8_t { any, local_read, none };
 
-class Stream {
+class Stream : private LateReads {
 public:
     enum class Kind : std::uint8_t { tracker, recorder, plan };
 
-    Stream(Context& shared, Kind its_kind) : engine(shared.config), context(shared), kind(its_kind) {}
+    Stream(Context& shared, Kind its_kind) : engine(shared.config, *this), context(shared), kind(its_kind) {}
     Stream(const Stream&) = delete;
     Stream& operator=(const Stream&) = delete;
     virtual ~Stream() = default;
@@ -54,9 +55,9 @@ public:
     Context& context;
     const Kind kind;
     Modes modes;
-    bool step_open = false;
-    std::atomic<bool> has_changes{false};  // Another thread has left a tracker something to `catch_up` with.
-    DemandCache demands;
+    DemandCache demands{context.config, engine.rules, front()};
+    SettledReads settled{engine, demands};
+    DeferredReads deferred{engine, demands, kind == Kind::tracker};
     UsedResources used{engine.ledger, context.registry};
     HeldRanges held{engine, modes};
     Commands commands{context};
@@ -73,6 +74,10 @@ public:
 
     mutable std::unique_ptr<Observer::Notes> notes;  // On this recording.
 
+    Front& front() { return engine.ledger.front; }
+    bool is_step_open() const { return engine.ledger.front.step_open; }
+    void open_step() { front().step_open = true; }
+
     // A local stream starts out knowing no state, and looks resources up in the registry as it uses them.
     bool is_local() const { return kind != Kind::tracker; }
     bool is_rendering() const { return modes.has(Modes::in_pass) || is_suspended(); }
@@ -86,11 +91,13 @@ public:
     }
 
     // Why a call that needs the stream between steps can't have it.
-    Refusal unfinished() const { return is_rendering() ? open_pass() : step_open ? refusal::open_step : Refusal{}; }
+    Refusal unfinished() const {
+        return is_rendering() ? open_pass() : is_step_open() ? refusal::open_step : Refusal{};
+    }
 
     // A commit may bring the next part of a suspended pass.
     Refusal not_ready_for_commit() const {
-        return modes.has(Modes::in_pass) ? refusal::in_rendering : step_open ? refusal::open_step : Refusal{};
+        return modes.has(Modes::in_pass) ? refusal::in_rendering : is_step_open() ? refusal::open_step : Refusal{};
     }
 
     Allowed allowed_barriers() const {
@@ -99,7 +106,7 @@ public:
 
     // Each call starts with this, and none does it again, since it may close slots.
     SLUICE_DETAIL_HOT void catch_up() {
-        if (has_changes.load(std::memory_order_relaxed)) [[unlikely]]
+        if (!front().indices.load()) [[unlikely]]
             apply_changes();
     }
 
@@ -124,19 +131,18 @@ public:
     // A pass resumes whose earlier parts this stream hasn't had.
     virtual void resume_unseen_pass() {}
 
-    // Settled demands
-
-    // Counts the slot's settled demand as part of the step, unless it has to be met once more first.
-    SLUICE_DETAIL_HOT bool repeat_settled(Slot& slot) const {
-        if (slot.step < trusted_since_) return false;
-        slot.step = engine.ledger.step();
-        return true;
+    // Whether reads of the slot may stay out of its cells.
+    bool may_defer(const Slot& slot) const {
+        return kind != Kind::plan && !modes.forbid_short_cuts() && !slot.in_set() && !held.holds_settled(slot);
     }
 
-    bool is_settled_trusted(const Slot& slot) const { return slot.settled && slot.step >= trusted_since_; }
-
-    // Call it between steps. Each settled demand then has to be met once more before it counts again.
-    void distrust_settled() { trusted_since_ = engine.ledger.step(); }
+    // Puts all reads of the open step into cells, but for those that a slot's `step` stands for.
+    void declare_late_reads() {
+        settled.declare_listed();
+        engine.ledger.backlogs.for_each([&](Slot& slot) {
+            if (engine.ledger.in_step(slot)) engine.ledger.catch_up(slot, slot.shape.whole());
+        });
+    }
 
     // Recordings
 
@@ -147,7 +153,7 @@ public:
     // The next use or flush will start afresh.
     void end_recording() {
         modes.set(Modes::committed, true);
-        distrust_settled();
+        settled.distrust(false);
     }
 
     virtual void restart() {
@@ -155,7 +161,7 @@ public:
         used.start_recording();
         held.abandon_pass();
         modes.set(Modes::committed, false);
-        step_open = false;
+        front().step_open = false;
         recorded_scope = {};
         has_barriers = has_pass = false;
         engine.ownership.clear();
@@ -170,14 +176,19 @@ public:
     void follow_observer() {
         modes.set(Modes::observed, context.observer && used.all().empty());
         notes.reset();
-        distrust_settled();
+        settled.distrust(false);
     }
 
 private:
     virtual void apply_changes() {}
     virtual Slot* open_slot(ResourceId id) = 0;
 
-    std::uint64_t trusted_since_ = 0;  // The first step whose settled demands count.
+    void catch_up(Slot& slot, const Box& box) final {
+        if (slot.lag == Slot::Lag::reads)
+            deferred.catch_up(slot, box);
+        else
+            settled.declare(slot);
+    }
 };
 
 // Leaves the target of a commit between two parts of the pass that `source` ends with.

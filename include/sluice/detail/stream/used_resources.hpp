@@ -22,14 +22,17 @@ public:
     ResourceId removed() const { return removed_; }
 
     void start_recording() {
-        for (Slot* slot : all_)
-            if (slot->runs) ledger_.fill(*slot, {});
-        all_.clear();
+        // Backwards, so that the same resources get the same backlogs again.
+        while (!all_.empty())
+            if (Slot& slot = *all_.pop_back(); slot.runs || slot.lag != Slot::Lag::none) ledger_.fill(slot, {});
         removed_ = {};
         looks_up_all_ = false;
         first_step_ = ledger_.step();
         ledger_.end_step();
     }
+
+    // The ledger's step just before the recording.
+    std::uint64_t first_step() const { return first_step_; }
 
     bool has(const Slot& slot) const { return slot.step >= first_step_; }
 
@@ -43,10 +46,12 @@ public:
     // Takes up the slot with its settled read as part of the step, if that read is all that its last recording did.
     // The slot is then already as the flush would leave it.
     SLUICE_DETAIL_HOT bool add_as_before(Slot& slot, const RuleCache& rules) {
-        if (has(slot) || looks_up_all_ || rules.state(slot.whole.state).entry != slot.settled ||
-            !registry_.holds(slot.id, slot.shape.traits))
+        const State& state = rules.state(slot.whole.state);
+        if (has(slot) || looks_up_all_ || state.phase != State::Phase::open ||
+            rules.demand(state.entry).usages != slot.settled || !registry_.holds(slot.id, slot.shape.traits))
             return false;
-        ledger_.declare_ahead(slot);
+        slot.step = ledger_.step();
+        ledger_.ahead.push_back(&slot);
         all_.push_back(&slot);
         return true;
     }
@@ -71,7 +76,7 @@ public:
 private:
     SLUICE_DETAIL_HOT void take_up(Slot& slot) {
         slot.step = first_step_;
-        slot.settled = {};
+        slot.settled = 0;
         slot.whole.state = RuleCache::untouched;
         all_.push_back(&slot);
     }

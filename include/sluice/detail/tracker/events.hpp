@@ -57,8 +57,8 @@ public:
         const Engine& engine = stream_.engine;
         for (std::size_t tries = 0; tries < lent_.size(); ++tries) {
             Lent& lent = lent_[next_++ % lent_.size()];
-            if (lent.used && !(engine.timelines && engine.timelines->is_finished(lent.queue, lent.value))) continue;
-            lent = {lent.event, engine.now(), engine.queue, true};
+            if (lent.used && !(engine.timelines && engine.timelines->is_finished(lent.queue, lent.tick))) continue;
+            lent = {lent.event, engine.tick, engine.queue, true};
             return lent.event;
         }
         return VK_NULL_HANDLE;
@@ -67,7 +67,7 @@ public:
 private:
     struct Lent {
         VkEvent event = VK_NULL_HANDLE;
-        std::uint64_t value = 0;
+        Tick tick{};
         QueueIndex queue{};
         bool used = false;
     };

@@ -32,19 +32,19 @@ public:
 
         update_cells(stream_, *slot);
         std::array<std::uint64_t, limits::queues> latest{};
-        const auto wait_for = [&](QueueIndex queue, std::uint64_t value) {
-            latest[queue] = (std::max)(latest[queue], timelines().submission_of(queue, value));
+        const auto wait_for = [&](QueueIndex queue, Tick tick) {
+            latest[queue] = (std::max)(latest[queue], timelines().value_of(queue, tick));
         };
         HostWait wait;
-        engine_.ledger.all_in_step(*slot, selection.box, [&](DemandId pending, const Cell& stored) {
+        engine_.ledger.all_of(*slot, selection.box, [&](const Cell& stored) {
             const Cell cell = engine_.current(*slot, stored);
             const State& state = engine_.rules.state(cell.state);
             wait.needs_barrier |= state.dirty;
-            if (pending) wait_for(engine_.queue, engine_.now());
+            if (cell.pending) wait_for(engine_.queue, engine_.tick);
             if (state.write.stages) wait_for(state.writer, cell.written);
             for_each_queue(state.readers, [&](QueueIndex queue) {
                 if ((usage.access() & access::host_write) || queue == state.host_mover)
-                    wait_for(queue, timelines().read_value(*slot, cell, state, queue));
+                    wait_for(queue, timelines().read_tick(*slot, cell, state, queue));
             });
             return true;
         });

@@ -101,8 +101,8 @@ public:
         const CheckedUse whole{slot, slot->shape.whole(), tracker_.engine.operation(Demand::Kind::hand_over)};
         if (const Result result = admit_outside_step(tracker_, whole, call); result != Result::ok) return result;
 
+        tracker_.engine.ledger.touch(*slot, slot->shape.whole());
         slot->shape.traits.keep(layout);
-        tracker_.engine.ledger.unsettle(*slot);
         tracker_.engine.note_change(*slot);
         const std::lock_guard lock{context_.resources_mutex};
         context_.registry.set_traits(id, slot->shape.traits);
@@ -118,7 +118,7 @@ public:
     // Call it only between the tracker's calls, since it closes slots.
     SLUICE_DETAIL_APART void apply_changes() {
         const std::lock_guard lock{context_.resources_mutex};
-        tracker_.has_changes.store(false, std::memory_order_relaxed);
+        tracker_.engine.ledger.publish_pages();
         for (const Change& change : changes_) apply(change);
         changes_.clear();
     }
@@ -153,7 +153,7 @@ private:
 
     void post(const Change& change) {
         changes_.push_back(change);
-        tracker_.has_changes.store(true, std::memory_order_relaxed);
+        tracker_.front().indices.store(0);
     }
 
     Slot* open_locked(ResourceId id) {

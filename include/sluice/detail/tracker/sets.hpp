@@ -62,8 +62,7 @@ public:
             const Call call{"use, in a set,", &slot.id, &set->usage};
             CheckedUse& use = uses_.push_back({&slot, slot.shape.whole()});
             const Traits traits = slot.shape.traits;
-            const Refusal refusal = stream_.demands.demand_of({set->usage, traits, traits.aspects},
-                                                              stream_.context.config, engine_.rules, use.demand);
+            const Refusal refusal = stream_.demands.demand_of({set->usage, traits, traits.aspects}, use.demand);
             result = refusal ? stream_.context.fail(refusal, call) : admit(stream_, use, call);
         });
         if (result != Result::ok) return result;
@@ -74,7 +73,7 @@ public:
         }
         note_use(id);
         set->step = engine_.ledger.step();
-        stream_.step_open = true;
+        stream_.open_step();
         return Result::ok;
     }
 
@@ -113,7 +112,7 @@ public:
         on_queue.stale.erase_from(std::remove_if(on_queue.stale.begin(), on_queue.stale.end(),
                                                  [&](MemberId member) { return !is_listed(member, *set); }));
         if (set->step != engine_.ledger.step()) on_queue.use_before_step = on_queue.last_use;
-        on_queue.last_use = engine_.now();
+        on_queue.last_use = {engine_.tick, engine_.ledger.step()};
         on_queue.flags = stream_.queue_flags();
         engine_.submission_has_work = true;
     }
@@ -148,11 +147,16 @@ private:
         QueueMask listed = 0;  // In the `stale` list of these queues.
     };
 
+    struct Time {
+        Tick tick{};
+        std::uint64_t step = 0;
+    };
+
     // A set on one queue.
     struct PerQueue {
         List<MemberId> stale;
-        bool lists_stale = false;                         // Else the next use goes through all members.
-        std::uint64_t last_use = 0, use_before_step = 0;  // Timeline values.
+        bool lists_stale = false;  // Else the next use goes through all members.
+        Time last_use, use_before_step;
         VkQueueFlags flags = 0;
     };
 
@@ -184,7 +188,7 @@ private:
                             std::exchange(first_[index_of(slot.id)], member)};
         set.members.push_back(member);
         // A split barrier may hold it by its being settled, and then nothing can use it anyway.
-        if (!stream_.held.holds_settled(slot)) engine_.ledger.unsettle(slot);
+        if (!stream_.held.holds_settled(slot)) engine_.ledger.touch(slot, slot.shape.whole());
         slot.attention = Slot::Attention::in_set;
         make_stale(member);
     }
@@ -235,15 +239,15 @@ private:
         Slot& slot = *member.slot;
         for_each_queue(member.clean, [&](QueueIndex queue) {
             const PerQueue& on_queue = set.queues[queue];
-            const DemandId demand = stream_.demands.demand_on_queue(set.usage, slot.shape.traits, on_queue.flags,
-                                                                    stream_.context.config, engine_.rules);
+            const DemandId demand = stream_.demands.demand_on_queue(set.usage, slot.shape.traits, on_queue.flags);
             const bool is_in_step = queue == engine_.queue && set.step == engine_.ledger.step();
-            const std::uint64_t value = is_in_step ? on_queue.use_before_step : on_queue.last_use;
-            if (engine_.timelines && !(is_in_step && was_in_step) && !engine_.timelines->is_finished(queue, value))
+            const Time time = is_in_step ? on_queue.use_before_step : on_queue.last_use;
+            // Without a queue, a read that is repeated changes only what barriers for other bytes count for.
+            const bool matters =
+                engine_.timelines ? !engine_.timelines->is_finished(queue, time.tick) : !slot.is_image();
+            if (matters && !(is_in_step && was_in_step))
                 engine_.ledger.update(slot, slot.shape.whole(), [&](Cell& cell, RunKey, RunKey) {
-                    engine_.timelines->retire(slot, cell, engine_.rules);
-                    const Outcome& outcome = engine_.rules.outcome(cell.state, demand, queue);
-                    engine_.timelines->advance(slot, cell, engine_.rules.state(cell.state), outcome, queue, value);
+                    engine_.note_read(slot, cell, demand, queue, time.tick, time.step);
                 });
             if (is_in_step) engine_.ledger.declare(slot, slot.shape.whole(), demand);
         });

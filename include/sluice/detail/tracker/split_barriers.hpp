@@ -33,8 +33,9 @@ public:
 
         Open* open = find({});
         if (!open) open = splits_.emplace_back(std::make_unique<Open>(stream_.context.registry.tag())).get();
+        stream_.declare_late_reads();
         open->step = stream_.held.begin_split(open->regions, [&] { flush_in_full(stream_, open->barriers); });
-        stream_.distrust_settled();
+        stream_.settled.distrust(false);
         split.id_ = open->id = SplitId{stream_.context.registry.tag() + open->step};
         split.barriers = open->barriers.view();
         split.event = open->event = fits_event(split.barriers) ? events_.take() : VkEvent{};

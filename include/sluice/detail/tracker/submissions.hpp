@@ -28,6 +28,9 @@ public:
         if (!engine_.timelines) {
             engine_.timelines = std::make_unique<Timelines>();
             engine_.submission_has_work = engine_.ledger.step() > 1;
+            // What was read so far may have had stages that the queue lacks.
+            engine_.ledger.backlogs.for_each([&](Slot& slot) { engine_.ledger.catch_up(slot, slot.shape.whole()); });
+            stream_.settled.distrust(false);
             stream_.demands.set_queue(info.flags);
         }
         const QueueIndex queue = timelines().add(info);
@@ -47,7 +50,7 @@ public:
                                  call);
         context_.queues.current = engine_.queue = index;
         stream_.demands.set_queue(timelines().info(index).flags);
-        stream_.distrust_settled();
+        follow_submission();
         return Result::ok;
     }
 
@@ -69,7 +72,7 @@ public:
         static_cast<Semaphores&>(submission) = close(engine_.queue, acquires_.view(), also_signal);
         acquires_.clear();
         engine_.submission_has_work = false;
-        stream_.distrust_settled();
+        follow_submission();
         if (context_.observer) context_.observer->submitted(submission);
         return submission;
     }
@@ -139,6 +142,12 @@ public:
 
 private:
     Timelines& timelines() const { return *engine_.timelines; }
+
+    // Another one is open now.
+    void follow_submission() {
+        engine_.tick = timelines().open_tick(engine_.queue);
+        stream_.settled.distrust(true);
+    }
 
     Refusal unfinished() const {
         return stream_.modes.has(Modes::split_open)

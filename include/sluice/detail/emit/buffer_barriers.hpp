@@ -1,0 +1,59 @@
+// The plain barriers of one batch on buffers with runs. Each covers its whole buffer, so only their masks matter, and
+// one that another serves is left out.
+#pragma once
+
+#include <cstdint>
+
+#include "../base/list.hpp"
+#include "../store/ledger.hpp"
+
+namespace sluice::detail {
+
+class BufferBarriers {
+public:
+    BufferBarriers(Ledger& ledger, RuleCache& rules) : ledger_(ledger), rules_(rules) {}
+
+    bool empty() const { return slots_.empty(); }
+
+    SLUICE_DETAIL_HOT void add(Slot& slot, BarrierId barrier, CreditId credit) {
+        List<Backlog::Due>& due = ledger_.backlogs.ensure(slot).due;
+        if (due.empty()) {
+            slots_.push_back(&slot);
+            due.push_back({barrier, credit});
+        } else if (due.back().credit != credit) {
+            add_another(due, {barrier, credit});
+        }
+    }
+
+    // Calls `output(slot, barrier)` for each, and gives the buffers their credit.
+    template <class Output>
+    SLUICE_DETAIL_HOT void take(std::uint64_t step, QueueIndex queue, Output output) {
+        for (Slot* slot : slots_) {
+            Backlog& backlog = ledger_.backlogs.of(*slot);
+            for (const Backlog::Due& each : backlog.due) {
+                output(*slot, each.barrier);
+                backlog.add_credit({step, each.credit, queue});
+            }
+            backlog.due.clear();
+            if (!slot->runs) ledger_.trim_backlog(*slot);
+        }
+        slots_.clear();
+    }
+
+private:
+    SLUICE_DETAIL_APART void add_another(List<Backlog::Due>& due, Backlog::Due added) {
+        for (const Backlog::Due& each : due)
+            if (each.credit == added.credit || rules_.serves(each.credit, added.credit)) return;
+        Backlog::Due* kept = due.begin();
+        for (const Backlog::Due& each : due)
+            if (!rules_.serves(added.credit, each.credit)) *kept++ = each;
+        due.erase_from(kept);
+        due.push_back(added);
+    }
+
+    Ledger& ledger_;
+    RuleCache& rules_;
+    List<Slot*> slots_;
+};
+
+}  // namespace sluice::detail
