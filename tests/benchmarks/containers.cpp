@@ -68,7 +68,7 @@ struct StandardRuns {
         if (first->first != begin) first = runs.emplace_hint(std::next(first), begin, first->second);
         auto last = std::next(first);
         if (last == runs.end() || last->first != end) last = runs.emplace_hint(last, end, first->second);
-        first->second.read ^= 1;
+        first->second.read = detail::Tick{first->second.read ^ 1};
         if (last->second == first->second) runs.erase(last);
         if (first != runs.begin() && std::prev(first)->second == first->second) runs.erase(first);
     }

@@ -109,9 +109,10 @@ void Ledger::credit(History& history, const Barrier& barrier) {
 }
 
 bool Ledger::is_write_served(const History& history, const Use& use) {
-    const Stages stages = (use.unordered ? named_stages(use.stages, every_queue_flag) : use.writing_stages) | (use.stages & no_stage);
+    const Stages stages =
+        (use.unordered ? named_stages(use.stages, every_queue_flag) : use.writing_stages) | (use.stages & no_stage);
     const Accesses must_see = history.readers != 0 ? reads_in(use.accesses) : use.accesses;
-    return (stages & ~history.ordered) == 0 &&
+    return history.ordered != 0 && (stages & ~history.ordered) == 0 &&
            (history.write.stages == 0 || grants(history.visible, {use.stages, must_see}));
 }
 
@@ -195,7 +196,8 @@ void Ledger::note(const Command& command) {
     } else if (const auto* call = std::get_if<Call>(&command)) {
         for (const Barrier& barrier : call->barriers) {
             const auto entry = entries_.find(barrier.handle);
-            if (entry == entries_.end() || entry->second.resource.is_image() || barrier.transfers() || call->is_split || call->plan != 0) {
+            if (entry == entries_.end() || entry->second.resource.is_image() || barrier.transfers() || call->is_split ||
+                call->plan != 0) {
                 continue;
             }
             for (const std::size_t cell : entry->second.resource.cells(barrier.range)) {

@@ -47,10 +47,11 @@ struct Calls {
     Front* (*front)(Stream*);
 
     // Uses
-    Result (*use_whole)(Stream*, ResourceId, const Usage&);
-    Result (*use_slot)(Stream*, SlotHead&, const Usage&);
-    Result (*use_bytes)(Stream*, ResourceId, const Usage&, ByteRange);
-    Result (*use_subresources)(Stream*, ResourceId, const Usage&, const VkImageSubresourceRange&);
+    Result (*use)(Stream*, ResourceId, const Usage&, const Part&);
+    // These three are for a slot that the front has found.
+    Result (*use_whole)(Stream*, SlotHead&, const Usage&);
+    Result (*use_bytes)(Stream*, SlotHead&, const Usage&, VkDeviceSize, VkDeviceSize);
+    Result (*use_subresources)(Stream*, SlotHead&, const Usage&, const VkImageSubresourceRange*);
     Result (*use_attachments)(Stream*, const VkRenderingInfo&, const RenderTargets&);
     Result (*use_set)(Stream*, SetId);
     Result (*assume)(Stream*, ResourceId, const Usage&, const Part&);
@@ -59,7 +60,7 @@ struct Calls {
     void (*name_step)(Stream*, std::string_view);
 
     // Steps
-    Batch (*flush)(Stream*);
+    void (*flush)(Stream*, Batch&);
     Batch (*flush_into)(Stream*, VkCommandBuffer);
     Result (*record)(Stream*, VkCommandBuffer, const Batch&);
     Batch (*begin_rendering)(Stream*, std::uint32_t);

@@ -23,26 +23,55 @@ struct UsageWords {
     // Only for one without marks.
     Usage usage() const { return {stages, access, static_cast<VkImageLayout>(rest)}; }
     SLUICE_DETAIL_HOT bool are(const Usage& usage) const {
-        return stages == usage.stages_ && access == usage.access_ && rest == usage.layout_and_marks_;
+        return SLUICE_DETAIL_USUALLY(stages == usage.stages_) && SLUICE_DETAIL_USUALLY(access == usage.access_) &&
+               SLUICE_DETAIL_USUALLY(rest == usage.layout_and_marks_);
     }
 };
 
-// A stream numbers the usages that only read, from 1 to 62. A mask has a bit for each.
+// A stream numbers the usages that only read, from 8 to 63. A mask has a bit for each.
 enum UsageNumber : std::uint8_t {};
 using UsageMask = std::uint64_t;
-inline constexpr UsageNumber end_of_numbers{63};
+inline constexpr std::uint8_t first_usage_number = 8, end_of_usage_numbers = 64;
 
 constexpr UsageMask mask_of(UsageNumber number) { return UsageMask{1} << number; }
+
+// The reads of a whole resource that are known to change nothing. A step remembers its repeats of them in a list, or if
+// there is `only` one, by the slot's `step` alone.
+class Settled {
+public:
+    SLUICE_DETAIL_HOT static Settled of(UsageMask usages) {
+        Settled settled;
+        settled.word_ = usages;
+        if (usages && !settled.has_several()) settled.word_ |= static_cast<unsigned>(std::countr_zero(usages));
+        return settled;
+    }
+
+    explicit operator bool() const { return word_ != 0; }
+    UsageMask usages() const { return word_ & ~UsageMask{0xFF}; }
+    bool has(UsageNumber number) const { return (word_ >> number & 1) != 0; }  // Not for 0.
+    bool contains(UsageMask others) const { return !(others & ~word_); }
+    bool has_several() const { return (usages() & (usages() - 1)) != 0; }
+
+    // The one usage that a repeat of the whole resource, or of a part, needs no further test for. Else no usage has
+    // that index.
+    std::uint8_t index_for_whole() const { return static_cast<std::uint8_t>(word_); }
+    std::uint8_t index_for_parts() const { return index_for_whole() ^ for_parts; }
+
+    UsageNumber only() const { return static_cast<UsageNumber>(word_ & for_parts ? 0 : index_for_whole()); }  // Or 0.
+    void list_repeats() { word_ ^= only() ? for_parts : 0; }
+    void stop_repeats() { word_ = usages(); }
+
+private:
+    static constexpr std::uint8_t for_parts = end_of_usage_numbers;
+
+    std::uint64_t word_ = 0;
+};
 
 // The start of a slot.
 struct SlotHead {
     ResourceId id{generation_step - 1};  // No id has this index.
     std::uint64_t step = 0;              // The last one that used it.
-    // Reads of the whole resource that are known to change nothing. Either there is one, and `step` says whether the
-    // open step has repeated it, or `listed` is set as well, and each repeat is in a list.
-    UsageMask settled = 0;
-
-    static constexpr UsageMask listed = 1;
+    Settled settled;
 };
 
 struct Front {
@@ -54,22 +83,21 @@ struct Front {
     void* const* pages = nullptr;  // Of slots.
     std::size_t slot_size = 0;
     std::uint64_t step = 1;
-    std::uint64_t trusted_since = 0;      // The first step whose settled reads count.
-    std::array<UsageWords, 64> usages{};  // By number.
+    std::uint64_t trusted_since = 0;                            // The first step whose settled reads count.
+    std::array<UsageWords, 2 * end_of_usage_numbers> usages{};  // By number.
 
     SLUICE_DETAIL_HOT SlotHead* find(ResourceId id) const {
         const std::uint32_t index = index_of(id);
-        void* const page = index < indices.load() ? pages[index / page_size] : nullptr;
-        if (!page) [[unlikely]]
+        if (index >= indices.load()) [[unlikely]]
             return nullptr;
-        void* const place = static_cast<std::byte*>(page) + index % page_size * slot_size;
-        return static_cast<SlotHead*>(place)->id == id ? static_cast<SlotHead*>(place) : nullptr;
+        void* const place = static_cast<std::byte*>(pages[index / page_size]) + index % page_size * slot_size;
+        return SLUICE_DETAIL_USUALLY(static_cast<SlotHead*>(place)->id == id) ? static_cast<SlotHead*>(place) : nullptr;
     }
 
     // Adds the read to the step, if it is the slot's only settled one.
     SLUICE_DETAIL_HOT bool repeat(SlotHead& slot, const Usage& usage) {
-        const auto first = static_cast<unsigned>(std::countr_zero(slot.settled | mask_of(end_of_numbers)));
-        if (!usages[first].are(usage) || slot.step < trusted_since) return false;
+        if (!usages[slot.settled.index_for_whole()].are(usage) || slot.step < trusted_since) [[unlikely]]
+            return false;
         slot.step = step;
         return step_open = true;
     }

@@ -21,17 +21,24 @@ concept Resource = std::is_same_v<T, Image> || std::is_same_v<T, Buffer>;
 class Uses {
 public:
     /// Declares how the work of the open step uses a resource, or part of one. Uses of one range in one step merge.
-    Result use(Image image, const Usage& usage) { return use_whole(Ids::raw(image), usage); }
+    SLUICE_DETAIL_HOT Result use(Image image, const Usage& usage) {
+        detail::SlotHead* const slot = front_->find(Ids::raw(image));
+        return slot ? use_whole(*slot, usage) : use_unfound(Ids::raw(image), usage, nullptr);
+    }
 
-    Result use(Image image, const Usage& usage, const VkImageSubresourceRange& range) {
-        return calls_->use_subresources(stream_, Ids::raw(image), usage, range);
+    SLUICE_DETAIL_HOT Result use(Image image, const Usage& usage, const VkImageSubresourceRange& range) {
+        detail::SlotHead* const slot = front_->find(Ids::raw(image));
+        return slot ? calls_->use_subresources(stream_, *slot, usage, &range)
+                    : use_unfound(Ids::raw(image), usage, &range);
     }
 
     /// An empty range does nothing.
-    Result use(Buffer buffer, const Usage& usage, ByteRange range = {}) {
+    SLUICE_DETAIL_HOT Result use(Buffer buffer, const Usage& usage, ByteRange range = {}) {
+        detail::SlotHead* const slot = front_->find(Ids::raw(buffer));
+        if (!slot) return use_unfound(Ids::raw(buffer), usage, nullptr, range);
         return range.offset == 0 && range.size == VK_WHOLE_SIZE
-                   ? use_whole(Ids::raw(buffer), usage)
-                   : calls_->use_bytes(stream_, Ids::raw(buffer), usage, range);
+                   ? use_whole(*slot, usage)
+                   : calls_->use_bytes(stream_, *slot, usage, range.offset, range.size);
     }
 
     /// Declares a pass's attachments from their load, store and resolve ops: all of them, or none. An attachment is
@@ -106,14 +113,16 @@ private:
         stream_ = other.stream_;
         front_ = other.front_;
         other.stream_ = nullptr;
-        other.front_ = nullptr;
+        other.front_ = calls_->front(nullptr);
     }
 
-    SLUICE_DETAIL_HOT Result use_whole(detail::ResourceId id, const Usage& usage) {
-        detail::SlotHead* const slot = front_ ? front_->find(id) : nullptr;
-        if (!slot) [[unlikely]]
-            return calls_->use_whole(stream_, id, usage);
-        return front_->repeat(*slot, usage) ? Result::ok : calls_->use_slot(stream_, *slot, usage);
+    SLUICE_DETAIL_HOT Result use_whole(detail::SlotHead& slot, const Usage& usage) {
+        return front_->repeat(slot, usage) ? Result::ok : calls_->use_whole(stream_, slot, usage);
+    }
+
+    SLUICE_DETAIL_COLD Result use_unfound(detail::ResourceId id, const Usage& usage,
+                                          const VkImageSubresourceRange* subresources, ByteRange bytes = {}) {
+        return calls_->use(stream_, id, usage, {subresources, bytes});
     }
 
     const detail::Calls* calls_ = nullptr;
@@ -125,7 +134,11 @@ private:
 class Steps : public Uses {
 public:
     /// Ends the step and returns its barriers, without recording them.
-    [[nodiscard]] Batch flush() { return calls_->flush(stream_); }
+    [[nodiscard]] Batch flush() {
+        Batch batch;
+        calls_->flush(stream_, batch);
+        return batch;
+    }
 
     /// Ends the step and records its barriers with one call, unless there are none.
     Batch flush(VkCommandBuffer cmd) { return calls_->flush_into(stream_, cmd); }

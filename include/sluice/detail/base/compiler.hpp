@@ -9,11 +9,15 @@
 #define SLUICE_DETAIL_APART [[gnu::noinline]]
 #define SLUICE_DETAIL_LOOP [[gnu::noinline, gnu::flatten]]  // Apart, with its lambdas inline.
 #define SLUICE_DETAIL_COLD [[gnu::noinline, gnu::cold]]
+#define SLUICE_DETAIL_HOT_LAMBDA __attribute__((always_inline))
+#define SLUICE_DETAIL_USUALLY(condition) __builtin_expect(static_cast<bool>(condition), true)
 #else
 #define SLUICE_DETAIL_HOT inline
 #define SLUICE_DETAIL_APART
 #define SLUICE_DETAIL_LOOP
 #define SLUICE_DETAIL_COLD
+#define SLUICE_DETAIL_HOT_LAMBDA
+#define SLUICE_DETAIL_USUALLY(condition) static_cast<bool>(condition)
 #endif
 
 namespace sluice::detail {

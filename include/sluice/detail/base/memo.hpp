@@ -24,19 +24,20 @@ class Memo {
 public:
     SLUICE_DETAIL_HOT const Value* find(const Key& key) const {
         const Row* row = &rows_[home(key)];
-        while (!(row->key == key)) [[unlikely]] {
-                if (row->key == Key{}) return nullptr;
-                if (++row == rows_.end()) row = rows_.begin();
-            }
+        if (SLUICE_DETAIL_USUALLY(row->key == key)) return &row->value;
+        do {
+            if (row->key == Key{}) return nullptr;
+            if (++row == rows_.end()) row = rows_.begin();
+        } while (!(row->key == key));
         return &row->value;
     }
 
     // The reference lasts until the next insert.
     const Value& insert(const Key& key, const Value& value) {
         // A sparse table rarely needs a second probe, which costs a mispredicted branch.
-        if (++count_ * 4 > rows_.size()) {
+        if (++count_ * (rows_.size() < 1024 ? 16 : 4) > rows_.size()) {
             const List<Row> old = std::exchange(rows_, List<Row>(rows_.size() * 2));
-            mask_ = rows_.size() - 1;
+            --shift_;
             for (const Row& row : old)
                 if (!(row.key == Key{})) place(row);
         }
@@ -56,17 +57,17 @@ private:
         Value value{};
     };
 
-    std::size_t home(const Key& key) const { return static_cast<std::size_t>(key.hash() >> 40) & mask_; }
+    std::size_t home(const Key& key) const { return static_cast<std::size_t>(key.hash() >> shift_); }
 
     const Value& place(const Row& row) {
         std::size_t at = home(row.key);
-        while (!(rows_[at].key == Key{})) at = (at + 1) & mask_;
+        while (!(rows_[at].key == Key{})) at = (at + 1) & (rows_.size() - 1);
         rows_[at] = row;
         return rows_[at].value;
     }
 
     List<Row> rows_ = List<Row>(64);
-    std::size_t mask_ = rows_.size() - 1;
+    unsigned shift_ = 64 - 6;
     std::size_t count_ = 0;
 };
 

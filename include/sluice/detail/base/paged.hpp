@@ -4,7 +4,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
-#include <span>
 #include <vector>
 
 #include "compiler.hpp"
@@ -16,7 +15,7 @@ namespace sluice::detail {
 template <class T>
 class Paged {
 public:
-    static constexpr std::size_t page_size = 64;
+    static constexpr std::size_t page_size = 64;  // Elements that lie side by side.
 
     SLUICE_DETAIL_HOT T* find(std::uint32_t index) const {
         if (index >= end_) [[unlikely]]
@@ -25,9 +24,7 @@ public:
     }
 
     // The element must exist.
-    SLUICE_DETAIL_HOT T& at(std::uint32_t index) const {
-        return (*static_cast<Page*>(pages_[index / page_size]))[index % page_size];
-    }
+    SLUICE_DETAIL_HOT T& at(std::uint32_t index) const { return (*pages_[index / page_size])[index % page_size]; }
 
     SLUICE_DETAIL_HOT T& operator[](std::uint32_t index) {
         T* element = find(index);
@@ -40,9 +37,6 @@ public:
             for (T& element : *page) visit(element);
     }
 
-    // Those that don't exist are null.
-    std::span<void* const> pages() const { return pages_.view(); }
-
 private:
     using Page = std::array<T, page_size>;
 
@@ -54,7 +48,7 @@ private:
         return at(index);
     }
 
-    List<void*> pages_;
+    List<Page*> pages_;
     std::size_t end_ = 0;
     std::vector<std::unique_ptr<Page>> owned_;
 };

@@ -32,15 +32,39 @@ public:
         // The first key of each run or child. Unused ones are `no_key`, so that a search needs no branch.
         std::array<RunKey, capacity> keys = unused_keys();
         std::uint32_t count = 0;
-        bool is_leaf = false;
+        std::uint32_t levels = 0;  // Below it.
         Branch* parent = nullptr;
+        Node* finger = nullptr;  // In a root: the leaf of the last search, which the next often wants too.
+
+        bool is_leaf() const { return levels == 0; }
+    };
+
+    struct Leaf : Node {
+        Leaf *previous = nullptr, *next = nullptr;
+        std::array<Value, capacity> items;
+    };
+
+    struct Cursor {
+        Leaf* leaf;
+        std::size_t at;
+
+        Value& value() const { return leaf->items[at]; }
+        RunKey begin() const { return leaf->keys[at]; }
+        RunKey end() const {
+            if (at + 1 < leaf->count) return leaf->keys[at + 1];
+            return leaf->next ? leaf->next->keys[0] : no_key;
+        }
+        void advance() { *this = at + 1 < leaf->count ? Cursor{leaf, at + 1} : Cursor{leaf->next, 0}; }
+        Cursor previous() const {
+            return at ? Cursor{leaf, at - 1} : Cursor{leaf->previous, leaf->previous->count - 1U};
+        }
     };
 
     // Where a run was, to spare a second search for it.
     struct Hint {
         Node* leaf = nullptr;
         std::uint32_t at = 0;
-        std::uint32_t returns = 0;  // Once a node has gone back to the pool, another map may have it.
+        std::uint32_t changes = 0;  // After a leaf was halved, or went back to the pool, the key may be in another.
     };
 
     Node* create(const Value& value) {
@@ -50,28 +74,30 @@ public:
     }
 
     void destroy(Node* node) {
-        if (!node->is_leaf)
+        if (!node->is_leaf())
             for (std::uint32_t child = 0; child < node->count; ++child) destroy(as_branch(node).items[child]);
         give_back(node);
     }
 
     // The map's value if it has just one run, else null.
     static const Value* only_value(Node* root) {
-        return root->count == 1 && root->is_leaf ? as_leaf(root).items.data() : nullptr;
+        return root->count == 1 && root->is_leaf() ? as_leaf(root).items.data() : nullptr;
     }
 
-    // About how many runs a map has, from its leftmost nodes.
+    // About how many runs a map has.
     static std::uint64_t rough_size(Node* root) {
         std::uint64_t size = root->count;
-        for (Node* node = root; !node->is_leaf; node = as_branch(node).items[0]) size *= capacity * 2 / 3;
+        for (std::uint32_t level = 0; level < root->levels; ++level) size *= capacity * 2 / 3;
         return size;
     }
+
+    Hint no_hint() const { return {nullptr, 0, changes_ - 1}; }
 
     std::size_t leaves_in_use() const { return leaves_.in_use(); }
 
     // Calls `visit(begin, end, value)` for each run that meets [begin, end), cut to that range, until it returns false.
     template <class Visit>
-    static bool all_of(Node* root, RunKey begin, RunKey end, Visit visit) {
+    SLUICE_DETAIL_HOT static bool all_of(Node* root, RunKey begin, RunKey end, Visit visit) {
         for (Cursor run = find(root, begin);; run.advance()) {
             const RunKey run_end = run.end();
             if (!visit(begin, run_end < end ? run_end : end, std::as_const(run.value()))) return false;
@@ -89,7 +115,7 @@ public:
     // Calls `change(begin, end, value)` for each part of [begin, end) that has one value. Keys from `limit` on aren't
     // in use, so no run starts there.
     template <class Change>
-    void update(Node*& root, RunKey begin, RunKey end, RunKey limit, Change change) {
+    SLUICE_DETAIL_HOT void update(Node*& root, RunKey begin, RunKey end, RunKey limit, Change change) {
         if (end == limit) end = no_key;
         for (Cursor run = cut(root, find(root, begin), begin);;) {
             const RunKey run_end = trim(root, run, end);
@@ -101,14 +127,41 @@ public:
         }
     }
 
-    // Like `update` with `change(value)`, but leaves equal neighbours for `update_stretch` to merge.
+    // Calls `change(value)` for all runs. A small map is rewritten in one pass.
     template <class Change>
-    SLUICE_DETAIL_HOT void update_unmerged(Node*& root, RunKey begin, RunKey end, RunKey limit, Change change) {
+    SLUICE_DETAIL_HOT void update_all(Node*& root, Change change) {
+        if (!root->is_leaf())
+            return update(root, 0, no_key, no_key, [&](RunKey, RunKey, Value& value) { change(value); });
+        Leaf& leaf = as_leaf(root);
+        std::uint32_t kept = 0;
+        for (std::uint32_t at = 0; at < leaf.count; ++at) {
+            Value value = leaf.items[at];
+            const RunKey key = std::exchange(leaf.keys[at], no_key);
+            change(value);
+            if (kept && value == leaf.items[kept - 1]) continue;
+            leaf.keys[kept] = key;
+            leaf.items[kept++] = value;
+        }
+        leaf.count = kept;
+    }
+
+    // Whether looking ahead for several keys is worth it, which lets their cache misses overlap.
+    static bool is_large(Node* root) { return root->levels > 2; }
+
+    // Starts to fetch the key's leaf.
+    SLUICE_DETAIL_HOT Hint look_ahead(Node* root, RunKey key) const { return {descend(root, key), 0, changes_}; }
+
+    // Like `update` with `change(value)`, but leaves equal neighbours for `update_due` to merge. `ahead` is from
+    // `look_ahead`, or no hint.
+    template <class Change>
+    SLUICE_DETAIL_HOT Hint update_unmerged(Node*& root, RunKey begin, RunKey end, RunKey limit, Hint ahead,
+                                           Change change) {
         if (end == limit) end = no_key;
-        for (Cursor run = cut(root, find(root, begin), begin);; run.advance()) {
+        Cursor run = cut(root, find(ahead.changes == changes_ ? ahead.leaf : root, begin), begin);
+        for (const Hint first = hint_of(run);; run.advance()) {
             const RunKey run_end = trim(root, run, end);
             change(run.value());
-            if (run_end == end) return;
+            if (run_end == end) return first;
         }
     }
 
@@ -122,60 +175,65 @@ public:
         if (run_end < end || !suits(run.value())) return nullptr;
         run = cut(root, run, begin);
         if (run_end != end) run = cut(root, run, end).previous();
-        hint = {run.leaf, run.at, returns_};
+        hint = hint_of(run);
         return &run.value();
     }
 
-    // Calls `change(begin, end, value)`, in order, for the whole stretch of runs around `key` that are due, if any.
-    template <class IsDue, class Change>
-    SLUICE_DETAIL_HOT void update_stretch(Node*& root, RunKey key, Hint hint, RunKey limit, IsDue is_due,
-                                          Change change) {
-        const bool holds = hint.leaf && hint.returns == returns_ && hint.leaf->keys[hint.at] == key;
-        Cursor run = holds ? Cursor{&as_leaf(hint.leaf), hint.at} : find(root, key);
-        if (!is_due(run.value())) return;
-        while (run.begin() != 0 && is_due(run.previous().value())) run = run.previous();
-        do {
+    // A run with its neighbours in its leaf, which are null at the ends of the map.
+    struct Place {
+        Value *value = nullptr, *before = nullptr, *after = nullptr;
+        Cursor run{};
+    };
+
+    // The usual case of `update_due`: finds the run that is just [begin, end). It has no value if there is none, or if
+    // a neighbour is in another leaf.
+    SLUICE_DETAIL_HOT Place place_of(Node* root, RunKey begin, RunKey end, Hint hint, RunKey limit) const {
+        const Cursor run = find(root, begin, hint);
+        Value* const value = &run.value();
+        const bool is_last = run.at + 1 == run.leaf->count;
+        if (is_last ? run.leaf->next || end != limit : run.leaf->keys[run.at + 1] != end) return {};
+        if (run.at ? run.begin() != begin : begin != 0) return {};
+        return {value, run.at ? value - 1 : nullptr, is_last ? nullptr : value + 1, run};
+    }
+
+    // Call it once the value has changed.
+    SLUICE_DETAIL_HOT void merge_around(Node*& root, const Place& place) {
+        const bool joins_after = place.after && *place.after == *place.value;
+        if (joins_after || (place.before && *place.before == *place.value)) merge_both(root, place.run, joins_after);
+    }
+
+    // Calls `change(begin, end, value)`, in order, for the runs that meet [begin, end) and are due. `widens` adds all
+    // their neighbours that are.
+    template <bool widens, class IsDue, class Change>
+    SLUICE_DETAIL_HOT void update_due(Node*& root, RunKey begin, RunKey end, Hint hint, RunKey limit, IsDue is_due,
+                                      Change change) {
+        Cursor run = find(root, begin, hint);
+        while (widens && run.begin() != 0 && is_due(run.value()) && is_due(run.previous().value()))
+            run = run.previous();
+        for (;;) {
             const RunKey run_end = run.end();
-            change(run.begin(), run_end == no_key ? limit : run_end, run.value());
+            const bool was_due = is_due(run.value());
+            if (was_due) change(run.begin(), run_end == no_key ? limit : run_end, run.value());
             run = merge_with_previous(root, run);
             if (run_end == no_key) return;
             run.advance();
-        } while (is_due(run.value()));
-        merge_with_previous(root, run);
+            if (run_end >= end && !(widens && was_due && is_due(run.value())))
+                return static_cast<void>(merge_with_previous(root, run));
+        }
     }
 
     // The first invariant that the map breaks, or null. It adds the map's leaves to `leaves`.
     static const char* broken_rule(Node* root, std::size_t& leaves) {
         if (root->parent || root->keys[0] != 0) return "a run map's root has no parent, and starts at key 0";
-        if (!root->is_leaf && root->count < 2) return "a branch at the root has two children or more";
+        if (!root->is_leaf() && root->count < 2) return "a branch at the root has two children or more";
         Leaf* last = nullptr;
         if (const char* rule = broken_rule(root, last, leaves)) return rule;
         return last->next ? "the chain of leaves ends at the last one" : nullptr;
     }
 
 private:
-    struct Leaf : Node {
-        Leaf *previous = nullptr, *next = nullptr;
-        std::array<Value, capacity> items;
-    };
     struct Branch : Node {
         std::array<Node*, capacity> items{};
-    };
-
-    struct Cursor {
-        Leaf* leaf;
-        std::uint32_t at;
-
-        Value& value() const { return leaf->items[at]; }
-        RunKey begin() const { return leaf->keys[at]; }
-        RunKey end() const {
-            if (at + 1 < leaf->count) return leaf->keys[at + 1];
-            return leaf->next ? leaf->next->keys[0] : no_key;
-        }
-        void advance() { *this = at + 1 < leaf->count ? Cursor{leaf, at + 1} : Cursor{leaf->next, 0}; }
-        Cursor previous() const {
-            return at ? Cursor{leaf, at - 1} : Cursor{leaf->previous, leaf->previous->count - 1};
-        }
     };
 
     static constexpr std::array<RunKey, capacity> unused_keys() {
@@ -190,7 +248,7 @@ private:
         for (std::uint32_t at = 1; at < capacity; ++at)
             if (at < node->count ? node->keys[at] <= node->keys[at - 1] : node->keys[at] != no_key)
                 return "a node's keys ascend, and its unused ones are no_key";
-        if (node->is_leaf) {
+        if (node->is_leaf()) {
             ++leaves;
             Leaf* const before = std::exchange(last, &as_leaf(node));
             const bool follows = !before || (before->next == last && before->keys[before->count - 1] < node->keys[0]);
@@ -198,7 +256,7 @@ private:
         }
         for (std::uint32_t at = 0; at < node->count; ++at) {
             Node* child = as_branch(node).items[at];
-            if (child->parent != node || child->keys[0] != node->keys[at])
+            if (child->parent != node || child->levels + 1 != node->levels || child->keys[0] != node->keys[at])
                 return "a branch is its children's parent, and has the first key of each";
             if (const char* rule = broken_rule(child, last, leaves)) return rule;
         }
@@ -209,39 +267,58 @@ private:
     static Branch& as_branch(Node* node) { return *static_cast<Branch*>(node); }
 
     // The last position whose key is at most `key`: first the quarter, then the place within it.
-    SLUICE_DETAIL_HOT static std::uint32_t rank(const Node& node, RunKey key) {
-        const auto reached = [&](std::uint32_t at) { return static_cast<std::uint32_t>(node.keys[at] <= key); };
-        const std::uint32_t quarter = 4 * (reached(4) + reached(8) + reached(12));
-        return quarter + reached(quarter + 1) + reached(quarter + 2) + reached(quarter + 3);
+    SLUICE_DETAIL_HOT static std::size_t rank(const Node& node, RunKey key) {
+        const auto beyond = [&](std::size_t at) { return static_cast<std::size_t>(key < node.keys[at]); };
+        const std::size_t quarter = 4 * (3 - beyond(4) - beyond(8) - beyond(12));
+        return quarter + 3 - beyond(quarter + 1) - beyond(quarter + 2) - beyond(quarter + 3);
     }
 
     SLUICE_DETAIL_HOT static Cursor find(Node* node, RunKey key) {
-        while (!node->is_leaf) {
-            node = as_branch(node).items[rank(*node, key)];
-            // In a large map, the item would otherwise miss the cache only after the keys have.
-            prefetch<sizeof(Node), sizeof(Leaf)>(node);
-        }
+        node = leaf_of(node, key);
         return {&as_leaf(node), rank(*node, key)};
     }
 
+    SLUICE_DETAIL_HOT static Node* leaf_of(Node* root, RunKey key) {
+        if (root->is_leaf()) return root;
+        Node* node = root->finger;
+        if (node && key - node->keys[0] <= node->keys[node->count - 1] - node->keys[0]) return node;
+        return root->finger = descend(root, key);
+    }
+
+    SLUICE_DETAIL_HOT static Node* descend(Node* node, RunKey key) {
+        for (std::uint32_t levels = node->levels; levels; --levels) node = as_branch(node).items[rank(*node, key)];
+        // In a large map, the item would otherwise miss the cache only after the keys have.
+        prefetch<0, sizeof(Leaf)>(node);
+        return node;
+    }
+
+    SLUICE_DETAIL_APART static Cursor find_apart(Node* root, RunKey key) { return find(root, key); }
+
+    SLUICE_DETAIL_HOT Cursor find(Node* root, RunKey key, Hint hint) const {
+        const bool holds = hint.changes == changes_ && hint.leaf->keys[hint.at] == key;
+        return SLUICE_DETAIL_USUALLY(holds) ? Cursor{&as_leaf(hint.leaf), hint.at} : find_apart(root, key);
+    }
+
+    Hint hint_of(Cursor run) const { return {run.leaf, static_cast<std::uint32_t>(run.at), changes_}; }
+
     Leaf* new_leaf() {
         Leaf* leaf = leaves_.take();
-        leaf->is_leaf = true;
         leaf->previous = leaf->next = nullptr;
         return leaf;
     }
 
     void give_back(Node* node) {
-        ++returns_;
+        ++changes_;
         while (node->count) node->keys[--node->count] = no_key;
         node->parent = nullptr;
-        node->is_leaf ? leaves_.give(&as_leaf(node)) : branches_.give(&as_branch(node));
+        node->finger = nullptr;
+        node->is_leaf() ? leaves_.give(&as_leaf(node)) : branches_.give(&as_branch(node));
     }
 
     // Both shifts carry items along instead of copying a block, which compilers would turn into a slow library call.
     template <class Kind, class Item>
-    SLUICE_DETAIL_HOT static void insert_at(Kind& node, std::uint32_t at, RunKey key, Item item) {
-        for (const std::uint32_t last = node.count++; at < last; ++at) {
+    SLUICE_DETAIL_HOT static void insert_at(Kind& node, std::size_t at, RunKey key, Item item) {
+        for (const std::size_t last = node.count++; at < last; ++at) {
             std::swap(node.keys[at], key);
             std::swap(node.items[at], item);
         }
@@ -250,11 +327,11 @@ private:
     }
 
     template <class Kind>
-    SLUICE_DETAIL_HOT static void erase_at(Kind& node, std::uint32_t at) {
+    SLUICE_DETAIL_HOT static void erase_at(Kind& node, std::size_t at) {
         RunKey key = no_key;
         auto item = node.items[--node.count];
         std::swap(node.keys[node.count], key);
-        for (std::uint32_t place = node.count; place-- > at;) {
+        for (std::size_t place = node.count; place-- > at;) {
             std::swap(node.keys[place], key);
             std::swap(node.items[place], item);
         }
@@ -293,6 +370,7 @@ private:
     SLUICE_DETAIL_APART Cursor halve_leaf(Node*& root, Cursor run) {
         Leaf* left = run.leaf;
         Leaf* right = new_leaf();
+        ++changes_;
         move_tail(*left, capacity / 2, *right);
         right->previous = left;
         right->next = std::exchange(left->next, right);
@@ -305,9 +383,12 @@ private:
     void attach(Node*& root, Node* left, Node* right) {
         if (!left->parent) {
             root = left->parent = branches_.take();
+            root->levels = left->levels + 1;
+            left->finger = nullptr;
             insert_at(*left->parent, 0, left->keys[0], left);
         } else if (Branch* full = left->parent; full->count == capacity) {
             Branch* half = branches_.take();
+            half->levels = full->levels;
             move_tail(*full, capacity / 2, *half);
             for (std::uint32_t child = 0; child < half->count; ++child) half->items[child]->parent = half;
             attach(root, full, half);
@@ -323,6 +404,13 @@ private:
         if (!(previous.value() == run.value())) return run;
         erase_at(*run.leaf, run.at);
         return run.leaf->parent ? mend(root, run, previous) : previous;
+    }
+
+    SLUICE_DETAIL_LOOP void merge_both(Node*& root, Cursor run, bool joins_after) {
+        run = merge_with_previous(root, run);
+        if (!joins_after) return;
+        run.advance();
+        merge_with_previous(root, run);
     }
 
     // Repairs the tree after `erased` left its leaf. A sparse leaf moves into the one before, so memory follows runs.
@@ -343,11 +431,12 @@ private:
 
     void detach(Node*& root, Node* node) {
         Branch* parent = node->parent;
+        root->finger = nullptr;
         erase_at(*parent, position_in_parent(node));
         give_back(node);
         if (!parent->count) return detach(root, parent);
         publish_first_key(parent);
-        while (!root->is_leaf && root->count == 1) {
+        while (!root->is_leaf() && root->count == 1) {
             give_back(std::exchange(root, as_branch(root).items[0]));
             root->parent = nullptr;
         }
@@ -361,7 +450,7 @@ private:
         }
     }
 
-    std::uint32_t returns_ = 0;
+    std::uint32_t changes_ = 0;
     NodePool<Leaf> leaves_;
     NodePool<Branch> branches_;
 };

@@ -41,31 +41,21 @@ Value on(Stream* stream, Args... args) {
         return function(*static_cast<Object*>(stream), args...);
 }
 
-template <class Range>
-SLUICE_DETAIL_COLD Result on_part_of_unknown(Stream* stream, ResourceId id, const Usage& usage, Range range) {
-    if (!stream) return value_when_moved_from<Result>();
+SLUICE_DETAIL_COLD inline void flush_apart(Stream* stream, Batch& batch) {
+    if (!stream) return static_cast<void>(batch = value_when_moved_from<Batch>());
     stream->catch_up();
-    return use_in_full(*stream, id, usage, range);
+    flush(*stream, batch);
 }
 
-// The front finds no slot while there are changes to catch up with.
-template <class Range>
-SLUICE_DETAIL_HOT Result on_range(Stream* stream, ResourceId id, const Usage& usage, Range range) {
-    SlotHead* slot = stream ? stream->front().find(id) : nullptr;
-    return slot ? use_part(*stream, static_cast<Slot&>(*slot), usage, range)
-                : on_part_of_unknown(stream, id, usage, range);
+// A call that returns would cost a step without barriers its saved registers.
+inline void on_flush(Stream* stream, Batch& batch) {
+    stream && stream->front().indices.load() ? flush(*stream, batch) : flush_apart(stream, batch);
 }
 
-inline Result use_subresources(Stream* stream, ResourceId id, const Usage& usage,
-                               const VkImageSubresourceRange& range) {
-    return on_range(stream, id, usage, &range);
+inline Front* front_of(Stream* stream) {
+    static constexpr Front closed;  // It finds no slot, so nothing writes to it.
+    return stream ? &stream->front() : const_cast<Front*>(&closed);
 }
-
-inline Result use_bytes(Stream* stream, ResourceId id, const Usage& usage, ByteRange bytes) {
-    return on_range(stream, id, usage, bytes);
-}
-
-inline Front* front_of(Stream* stream) { return stream ? &stream->front() : nullptr; }
 
 // Calls a member of one of a tracker's parts, for a call that may come from any thread.
 template <auto part, auto function, class Value, class... Args>
@@ -93,10 +83,10 @@ struct Startup {
         .destroy = destroy,
         .front = front_of,
 
-        .use_whole = on<Stream, use_whole>,
-        .use_slot = use_slot,
-        .use_bytes = use_bytes,
-        .use_subresources = use_subresources,
+        .use = on<Stream, use_unfound>,
+        .use_whole = use_whole,
+        .use_bytes = use_part,
+        .use_subresources = use_part,
         .use_attachments = on<Stream, use_attachments>,
         .use_set = on<Stream, &Stream::use_set>,
         .assume = on<Stream, assume>,
@@ -104,7 +94,7 @@ struct Startup {
         .alias_later = on<Stream, alias_later>,
         .name_step = on<Stream, name_step>,
 
-        .flush = on<Stream, flush>,
+        .flush = on_flush,
         .flush_into = on<Stream, flush_into>,
         .record = on<Stream, record>,
         .begin_rendering = on<Stream, begin_rendering>,

@@ -62,18 +62,22 @@ public:
 
     // The barrier must not be a global one.
     SLUICE_DETAIL_HOT void add(const Barrier& barrier, const Shape& shape, const Box& box) {
-        if (shape.traits.has(Traits::image)) {
-            VkImageMemoryBarrier2& out = fill(images_.extend(), VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER_2, barrier);
-            out.oldLayout = barrier.old_layout;
-            out.newLayout = barrier.new_layout;
-            out.image = std::bit_cast<VkImage>(shape.handle);
-            out.subresourceRange = shape.range_of(box);
-        } else {
-            VkBufferMemoryBarrier2& out = fill(buffers_.extend(), VK_STRUCTURE_TYPE_BUFFER_MEMORY_BARRIER_2, barrier);
-            out.buffer = std::bit_cast<VkBuffer>(shape.handle);
-            out.offset = box.begin;
-            out.size = box.end - box.begin;
-        }
+        shape.traits.has(Traits::image) ? add_image(barrier, shape, box) : add_buffer(barrier, shape, box);
+    }
+
+    SLUICE_DETAIL_HOT void add_image(const Barrier& barrier, const Shape& shape, const Box& box) {
+        VkImageMemoryBarrier2& out = fill(images_.extend(), VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER_2, barrier);
+        out.oldLayout = barrier.old_layout;
+        out.newLayout = barrier.new_layout;
+        out.image = std::bit_cast<VkImage>(shape.handle);
+        out.subresourceRange = shape.range_of(box);
+    }
+
+    SLUICE_DETAIL_HOT void add_buffer(const Barrier& barrier, const Shape& shape, const Box& box) {
+        VkBufferMemoryBarrier2& out = fill(buffers_.extend(), VK_STRUCTURE_TYPE_BUFFER_MEMORY_BARRIER_2, barrier);
+        out.buffer = std::bit_cast<VkBuffer>(shape.handle);
+        out.offset = box.begin;
+        out.size = box.end - box.begin;
     }
 
     // Barriers with different masks stay apart: ORing them would make writes visible to stages that never asked.

@@ -13,31 +13,32 @@ class BufferBarriers {
 public:
     BufferBarriers(Ledger& ledger, RuleCache& rules) : ledger_(ledger), rules_(rules) {}
 
-    bool empty() const { return slots_.empty(); }
+    bool empty() const { return backlogs_.empty(); }
 
-    SLUICE_DETAIL_HOT void add(Slot& slot, BarrierId barrier, CreditId credit) {
-        List<Backlog::Due>& due = ledger_.backlogs.ensure(slot).due;
+    SLUICE_DETAIL_HOT void add(Backlog& backlog, BarrierId barrier, CreditId credit) {
+        List<Backlog::Due>& due = backlog.due;
         if (due.empty()) {
-            slots_.push_back(&slot);
+            backlogs_.push_back(&backlog);
             due.push_back({barrier, credit});
         } else if (due.back().credit != credit) {
             add_another(due, {barrier, credit});
         }
     }
 
-    // Calls `output(slot, barrier)` for each, and gives the buffers their credit.
+    // Calls `output(shape, barrier)` for each, and gives the buffers their credit.
     template <class Output>
     SLUICE_DETAIL_HOT void take(std::uint64_t step, QueueIndex queue, Output output) {
-        for (Slot* slot : slots_) {
-            Backlog& backlog = ledger_.backlogs.of(*slot);
+        for (Backlog* due : backlogs_) {
+            Backlog& backlog = *due;
+            Slot* const slot = backlog.slot;
             for (const Backlog::Due& each : backlog.due) {
-                output(*slot, each.barrier);
-                backlog.add_credit({step, each.credit, queue});
+                output(slot->shape, each.barrier);
+                backlog.add_credit({2 * step, RuleCache::key_of(each.credit, queue)});
             }
             backlog.due.clear();
             if (!slot->runs) ledger_.trim_backlog(*slot);
         }
-        slots_.clear();
+        backlogs_.clear();
     }
 
 private:
@@ -53,7 +54,7 @@ private:
 
     Ledger& ledger_;
     RuleCache& rules_;
-    List<Slot*> slots_;
+    List<Backlog*> backlogs_;
 };
 
 }  // namespace sluice::detail

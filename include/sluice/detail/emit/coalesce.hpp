@@ -80,8 +80,10 @@ public:
         if (pieces_.size() < 2) return;
         Piece *kept = pieces_.begin(), *const end = pieces_.end();
         for (Piece *first = kept, *last = first; first != end; first = last) {
-            while (last != end && last->batch == first->batch) ++last;
-            if (!std::is_sorted(first, last, Before{})) std::sort(first, last, Before{});
+            std::size_t parts = 0;  // A barrier on a whole resource joins none.
+            for (; last != end && last->batch == first->batch; ++last)
+                parts += last->slot->shape.is_whole(last->box) ? 0 : 1;
+            if (parts > 1 && !std::is_sorted(first, last, Before{})) std::sort(first, last, Before{});
         }
         for (Piece *first = kept, *last = first; first != end; first = last) {
             for (++last; last != end && alike(*first, *last);) ++last;

@@ -65,9 +65,33 @@ public:
 
     SLUICE_DETAIL_HOT const Outcome& advance(Slot& slot, Cell& cell, DemandId demand, RunKey begin, RunKey end) {
         if (slot.is_image()) return advance_state(slot, cell, demand, begin, end);
-        give_credit(slot, cell);
+        return advance_bytes(slot, slot.lag == Slot::Lag::none ? nullptr : &ledger.backlogs.of(slot), cell, demand,
+                             begin, end);
+    }
+
+    SLUICE_DETAIL_HOT const Outcome& advance_bytes(Slot& slot, const Backlog* backlog, Cell& cell, DemandId demand,
+                                                   RunKey begin, RunKey end) {
+        if (backlog) cell.state = backlog->state_of(cell, ledger.step(), rules);
         const Outcome& outcome = advance_state(slot, cell, demand, begin, end);
         cell.moment = moment_in(ledger.step(), outcome.act);
+        return outcome;
+    }
+
+    // For a resource in one state.
+    SLUICE_DETAIL_HOT const Outcome& advance_whole(Slot& slot, DemandId demand) {
+        const Outcome& outcome = advance_state(slot, slot.whole, demand, 0, slot.shape.length);
+        const UsageMask kept = outcome.keeps ? slot.settled.usages() : 0;
+        slot.settled = kept ? Settled::of(kept | outcome.settles.usages()) : outcome.settles;
+        if (slot.in_set() || slot.lag != Slot::Lag::none) [[unlikely]]
+            slot.settled = {};
+        return outcome;
+    }
+
+    // All that an image needs, or a buffer in one state.
+    SLUICE_DETAIL_HOT const Outcome& advance_state(Slot& slot, Cell& cell, DemandId demand, RunKey begin, RunKey end) {
+        if (timelines || slot.needs_full_check()) return advance_in_full(slot, cell, demand, begin, end);
+        const Outcome& outcome = rules.outcome(cell.state, demand, first_queue);
+        cell.state = outcome.next;
         return outcome;
     }
 
@@ -87,7 +111,7 @@ public:
 
         if (slot.lag == Slot::Lag::none || ledger.backlogs.of(slot).credits.empty()) return;
         // All times after the last barrier are alike, and with one of them equal neighbours stay one run.
-        const std::uint64_t moment = (std::min)(2 * step, 2 * ledger.backlogs.of(slot).credits.back().step + 1);
+        const std::uint64_t moment = (std::min)(2 * step, ledger.backlogs.of(slot).credits.back().moment + 1);
         if (moment > Backlog::full_moment(cell.moment, ledger.step())) cell.moment = static_cast<Moment>(moment);
     }
 
@@ -103,28 +127,25 @@ public:
         joiner.close(take);
     }
 
-    // Ends the step, and adds its barriers to `out`.
-    SLUICE_DETAIL_HOT void resolve(BarrierList& out) {
-        ledger.drain_whole([&](Slot& slot, DemandId demand) {
-            const Outcome& outcome = advance_state(slot, slot.whole, demand, 0, slot.shape.length);
-            slot.settle(slot.in_set() || slot.lag != Slot::Lag::none
-                            ? 0
-                            : (outcome.keeps ? slot.settled & ~Slot::listed : 0) | outcome.settles);
-            if (outcome.is_plain)
-                out.add(rules.barrier(outcome.barrier), slot.shape, slot.shape.whole());
-            else if (outcome.barrier) [[unlikely]]
-                keep({&slot, outcome.barrier, false, 0, slot.shape.length});
+    // An acquire gives no piece here: its barrier comes from its release, in `complete_releases`.
+    template <class Note>
+    void to_pieces(const Joined& range, const Keys& keys, Note note) {
+        const Barrier& barrier = rules.barrier(range.barrier);
+        keys.for_each_box(range.begin, range.end, [&](const Box& box) {
+            if (barrier.kind == Barrier::Kind::acquire)
+                ownership.acquire(*range.slot, box, barrier.dst);
+            else
+                note(Piece{.slot = range.slot, .box = box, .barrier = range.barrier});
         });
-        if (ledger.has_declared_runs()) resolve_runs(out);
-        if (!pieces.empty() || ownership.has_due()) output_pieces(out);
-        ledger.end_step();
-        tidy();
     }
 
     // Adds the barriers that cover whole buffers to `out`, as those of that step.
     SLUICE_DETAIL_HOT void output_buffer_barriers(std::uint64_t step, BarrierList& out) {
-        buffer_barriers.take(step, queue, [&](Slot& slot, BarrierId barrier) {
-            output({&slot, slot.shape.whole(), barrier}, out);
+        buffer_barriers.take(step, queue, [&](const Shape& shape, BarrierId id) {
+            const Barrier& barrier = rules.barrier(id);
+            if (!barrier.is_plain()) [[unlikely]]
+                out.add_global(barrier.src, barrier.dst);
+            if (barrier.kind == Barrier::Kind::plain) out.add_buffer(barrier, shape, {0, shape.length});
         });
     }
 
@@ -186,8 +207,8 @@ public:
     }
 
     template <class Change>
-    void overwrite(Slot& slot, const Box& box, Moment moment, Change change) {
-        ledger.update(slot, box, [&](Cell& cell, RunKey, RunKey) {
+    SLUICE_DETAIL_HOT void overwrite(Slot& slot, const Box& box, Moment moment, Change change) {
+        ledger.update(slot, box, [&](Cell& cell, RunKey, RunKey) SLUICE_DETAIL_HOT_LAMBDA {
             const StateId state = change(cell.state);
             cell = {state, cell.pending, moment, tick, rules.state(state).readers ? tick : Tick{}};
         });
@@ -219,13 +240,6 @@ private:
         if (slot.lag != Slot::Lag::none) cell.state = ledger.backlogs.of(slot).state_of(cell, ledger.step(), rules);
     }
 
-    SLUICE_DETAIL_HOT const Outcome& advance_state(Slot& slot, Cell& cell, DemandId demand, RunKey begin, RunKey end) {
-        if (timelines || slot.needs_full_check()) return advance_in_full(slot, cell, demand, begin, end);
-        const Outcome& outcome = rules.outcome(cell.state, demand, first_queue);
-        cell.state = outcome.next;
-        return outcome;
-    }
-
     SLUICE_DETAIL_APART const Outcome& advance_in_full(Slot& slot, Cell& cell, DemandId demand, RunKey begin,
                                                        RunKey end) {
         if (timelines) timelines->retire(slot, cell, rules);
@@ -247,62 +261,6 @@ private:
 
     SLUICE_DETAIL_COLD void abandon(const Slot& slot, RunKey begin, RunKey end) {
         slot.keys().for_each_box(begin, end, [&](const Box& box) { ownership.abandon(slot, box); });
-    }
-
-    SLUICE_DETAIL_LOOP void resolve_runs(BarrierList& out) {
-        const auto take = [&](const Joined& range) { output_range(range, out); };
-        Joiner joiner;
-        std::uint64_t quiet = 0, loud = 0;
-        ledger.drain_runs(
-            [&](Slot& slot, Cell& cell, DemandId demand, RunKey begin, RunKey end) {
-                const Outcome& outcome = advance(slot, cell, demand, begin, end);
-                ++(outcome.is_quiet ? quiet : loud);
-                if (outcome.credit && !keeps_ranges)
-                    buffer_barriers.add(slot, outcome.barrier, outcome.credit);
-                else
-                    joiner.add(slot, outcome, begin, end, take);
-            },
-            [&](Slot& slot) {
-                joiner.close(take);
-                if (quiet || loud) ledger.note_reads(slot, std::exchange(quiet, 0), std::exchange(loud, 0));
-            });
-        output_buffer_barriers(ledger.step(), out);
-    }
-
-    // The range is as long as it can be, so only parts of rows, and planes, can still join others.
-    SLUICE_DETAIL_LOOP void output_range(const Joined& range, BarrierList& out) {
-        Slot& slot = *range.slot;
-        if (!range.is_plain || (slot.has_rows && slot.shape.traits.planes > 1)) return keep(range);
-        slot.keys().for_each_box(range.begin, range.end, [&](const Box& box) {
-            if (slot.has_rows && box.end - box.begin != slot.shape.length)
-                pieces.add({&slot, box, range.barrier});
-            else
-                out.add(rules.barrier(range.barrier), slot.shape, box);
-        });
-    }
-
-    // Leaves a barrier for `output_pieces`.
-    SLUICE_DETAIL_APART void keep(const Joined& range) {
-        to_pieces(range, range.slot->keys(), [&](const Piece& piece) { pieces.add(piece); });
-    }
-
-    // An acquire gives no piece here: its barrier comes from its release, in `complete_releases`.
-    template <class Note>
-    void to_pieces(const Joined& range, const Keys& keys, Note note) {
-        const Barrier& barrier = rules.barrier(range.barrier);
-        keys.for_each_box(range.begin, range.end, [&](const Box& box) {
-            if (barrier.kind == Barrier::Kind::acquire)
-                ownership.acquire(*range.slot, box, barrier.dst);
-            else
-                note(Piece{.slot = range.slot, .box = box, .barrier = range.barrier});
-        });
-    }
-
-    SLUICE_DETAIL_APART void output_pieces(BarrierList& out) {
-        if (ownership.has_due()) complete_releases(0);
-        pieces.coalesce();
-        for (const Piece& piece : pieces.all()) output(piece, out);
-        pieces.clear();
     }
 
     // Outputs this queue's half of an ownership transfer, and keeps the other.

@@ -95,7 +95,7 @@ public:
 
     // A split barrier holds the resources whose one settled read its step repeated by that step alone.
     bool holds_settled(const Slot& slot) const {
-        return modes_.has(Modes::split_open) && slot.settled &&
+        return modes_.has(Modes::split_open) && slot.settled.only() &&
                std::count(split_steps_.begin(), split_steps_.end(), slot.step) != 0;
     }
 

@@ -15,6 +15,7 @@ public:
         suspended = 16,     // Between two parts of a pass.
         will_suspend = 32,  // The pass that the open step declares, or that has begun, ends by being suspended.
         will_resume = 64,   // The open step declares a pass that resumes.
+        serializes = 128,
     };
 
     bool has(Mode mode) const { return (bits_ & mode) != 0; }

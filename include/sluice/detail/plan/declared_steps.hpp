@@ -53,18 +53,19 @@ public:
     }
 
     ForResource& operator[](PlanResource resource) { return rows_[resource].common; }
-    Keys keys(PlanResource resource) const { return rows_[resource].ranges.keys(); }
 
-    // Calls `change(value, begin, end)` for runs that make up exactly the box.
+    // Calls `change(value, part)` for parts that make up exactly the box, each in one run.
     template <class Change>
     SLUICE_DETAIL_HOT void update(PlanResource resource, const Box& box, Change change) {
-        store_.update(rows_[resource].ranges, box, change);
+        Ranges<ForRange>& ranges = rows_[resource].ranges;
+        if (!ranges.runs && ranges.shape.is_whole(box)) return change(ranges.whole, box);
+        update_runs(ranges, box, change);
     }
 
     // Calls `change(value)` for all runs.
     template <class Change>
     void update_all(PlanResource resource, Change change) {
-        update(resource, rows_[resource].ranges.shape.whole(), [&](ForRange& value, RunKey, RunKey) { change(value); });
+        store_.update_all(rows_[resource].ranges, change);
     }
 
 private:
@@ -72,6 +73,14 @@ private:
         Ranges<ForRange> ranges;
         ForResource common{};
     };
+
+    template <class Change>
+    SLUICE_DETAIL_LOOP void update_runs(Ranges<ForRange>& ranges, const Box& box, Change change) {
+        store_.update(ranges, box, [&](ForRange& value, RunKey begin, RunKey end) {
+            const ForRange before = value;
+            ranges.keys().for_each_box(begin, end, [&](const Box& part) { change(value = before, part); });
+        });
+    }
 
     List<Row> rows_;
     RangeStore<ForRange> store_;

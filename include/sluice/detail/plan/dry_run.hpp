@@ -85,7 +85,7 @@ private:
 
     struct ForResource {
         Level needed = 0;             // The most that any of its ranges does.
-        Level reached_by_repeat = 0;  // Until its ranges have been told.
+        Level reached_by_repeat = 0;  // For all of its ranges.
         DemandId first_demand{};      // Only while it is ZERO_INITIALIZED.
         std::uint32_t first_position = 0;
     };
@@ -109,7 +109,7 @@ private:
                 if (rules.state(state).hold == State::Hold::attached)
                     state = rules.outcome(state, target_->operation(Demand::Kind::end_hold), target_->queue).next;
                 slot.keys().for_each_box(begin, end, [&](const Box& box) {
-                    table_.update(PlanResource{at}, box, [&](ForRange& copy, RunKey, RunKey) { copy.state = state; });
+                    table_.update(PlanResource{at}, box, [&](ForRange& copy, const Box&) { copy.state = state; });
                 });
             });
         }
@@ -126,7 +126,7 @@ private:
     void reach(const Window& window, Level level) {
         if (window.repeats) return raise_to(table_[window.resource].reached_by_repeat, level);
         table_.update(window.resource, window.box,
-                      [&](ForRange& range, RunKey, RunKey) { raise_to(range.reached, level); });
+                      [&](ForRange& range, const Box&) { raise_to(range.reached, level); });
     }
 
     // Returns the level that the use needs.
@@ -134,24 +134,21 @@ private:
         ForResource& resource = table_[window.resource];
         if (window.repeats) return resource.needed;
         if (window.is_operation()) start_operation(window);
-        if (const Level reached = std::exchange(resource.reached_by_repeat, 0))
-            table_.update_all(window.resource, [&](ForRange& range) { raise_to(range.reached, reached); });
-
         if (!window.is_operation() && target_->is_zeroed(*resources_[window.resource])) check_zeroed(window);
 
         // A use that discards must not overtake those before it, even if it could share their barrier.
         const bool keeps_its_turn = window.leads || target_->rules.demand(window.demand).discard;
         Level level = 0;
-        table_.update(window.resource, window.box, [&](ForRange& range, RunKey begin, RunKey end) {
+        table_.update(window.resource, window.box, [&](ForRange& range, const Box& part) {
             const Outcome& outcome = target_->rules.outcome(range.state, window.demand, target_->queue);
             if (outcome.refusal != Result::ok) refuse(reason_for(outcome.refusal), window.resource);
-            if (keeps_its_turn) raise_to(range.needed, range.reached);
+            if (keeps_its_turn) raise_to(range.needed, (std::max)(range.reached, resource.reached_by_repeat));
             if (outcome.barrier && !window.is_operation()) {
                 ++range.needed;
                 need_call(window);
             }
             if (outcome.abandons || (outcome.barrier && !outcome.keeps_owner)) [[unlikely]]
-                move_ownership(window, outcome, begin, end);
+                move_ownership(window, outcome, part);
             range.state = outcome.next;
             raise_to(level, range.needed);
         });
@@ -181,18 +178,16 @@ private:
         after_last_call_ = gaps_->start_of_pass(window.position) + 1;
     }
 
-    SLUICE_DETAIL_COLD void move_ownership(const Window& window, const Outcome& outcome, RunKey begin, RunKey end) {
+    SLUICE_DETAIL_COLD void move_ownership(const Window& window, const Outcome& outcome, const Box& box) {
         step_acquires_ |= !window.is_operation();
         const bool is_acquired = target_->rules.barrier(outcome.barrier).kind == Barrier::Kind::acquire;
         if (!is_acquired && !outcome.abandons) return;
-        table_.keys(window.resource).for_each_box(begin, end, [&](const Box& box) {
-            target_->ownership.for_each_early(*resources_[window.resource], box, [&](const Ownership::Early& release) {
-                for (const Ended& other : ended_)
-                    if (other.release == &release && other.is_acquired != is_acquired)
-                        refuse(refusal::mixes_acquire_and_abandon, window.resource);
-                if (ended_.empty() || ended_.back().release != &release)
-                    ended_.push_back({&release, window.resource, is_acquired});
-            });
+        target_->ownership.for_each_early(*resources_[window.resource], box, [&](const Ownership::Early& release) {
+            for (const Ended& other : ended_)
+                if (other.release == &release && other.is_acquired != is_acquired)
+                    refuse(refusal::mixes_acquire_and_abandon, window.resource);
+            if (ended_.empty() || ended_.back().release != &release)
+                ended_.push_back({&release, window.resource, is_acquired});
         });
     }
 
@@ -200,7 +195,7 @@ private:
     void complete_releases() {
         for (const Ended& each : ended_) {
             const DemandId demand = target_->demand_on_rest(*each.release, each.is_acquired);
-            table_.update(each.resource, each.release->region.box, [&](ForRange& range, RunKey, RunKey) {
+            table_.update(each.resource, each.release->region.box, [&](ForRange& range, const Box&) {
                 if (target_->rules.state(range.state).hold == State::Hold::released)
                     range.state = target_->rules.outcome(range.state, demand, target_->queue).next;
             });

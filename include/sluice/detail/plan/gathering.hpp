@@ -14,7 +14,8 @@ namespace sluice::detail {
 class Gathering {
 public:
     // `resources` are the target's slots.
-    void start(Stream& target, std::span<Slot* const> resources, const Gaps& gaps) {
+    void start(Stream& target, std::span<Slot* const> resources, const Gaps& gaps, bool may_settle) {
+        may_settle_ = may_settle;
         target_ = &target;
         resources_ = resources;
         gaps_ = &gaps;
@@ -59,23 +60,39 @@ private:
         return moves_ownership_ = true;  // Later barriers must follow it, as they do an acquire.
     }
 
-    void advance(const CheckedUse& use, std::uint32_t least, Joiner& joiner) {
+    SLUICE_DETAIL_HOT void advance(const CheckedUse& use, std::uint32_t least, Joiner& joiner) {
         Engine& engine = target_->engine;
-        engine.advance_box(*use.slot, use.box, use.demand, joiner, [&](Piece piece) {
-            const Barrier& barrier = engine.rules.barrier(piece.barrier);
-            if (!attachments_.empty() && is_covered(piece, barrier)) return;
-            // What follows an acquire must chain from it. An acquire may have covered more than its own step used, and
-            // the host can't join it.
-            const bool may_follow_acquire = use.slot->needs_full_check() || (barrier.dst.stages & stage::host);
-            piece.batch = gaps_->start_of_pass(position_);
-            const std::uint32_t after = may_follow_acquire ? (std::max)(least, after_acquire_) : least;
-            piece.earliest = (std::min)(gaps_->earliest(position_, after), piece.batch);
-            moves_ownership_ |= barrier.changes_owner();
-            (barrier.kind == Barrier::Kind::release ? releases_ : engine.pieces).add(piece);
-        });
+        Slot& slot = *use.slot;
+        if (!may_settle_ || slot.runs || slot.lag != Slot::Lag::none || slot.needs_full_check() ||
+            !slot.shape.is_whole(use.box))
+            return advance_runs(use, least, joiner);
+        if (!target_->settled.are_trusted(slot)) slot.settled = {};
+        slot.step = step_;
+        const Outcome& outcome = engine.advance_whole(slot, use.demand);
+        if (!slot.is_image()) slot.whole.moment = moment_in(step_, outcome.act);
+        if (outcome.barrier) add({&slot, use.box, outcome.barrier}, least);
     }
 
-    bool is_covered(const Piece& piece, const Barrier& barrier) const {
+    SLUICE_DETAIL_LOOP void advance_runs(const CheckedUse& use, std::uint32_t least, Joiner& joiner) {
+        target_->engine.advance_box(*use.slot, use.box, use.demand, joiner,
+                                    [&](const Piece& piece) { add(piece, least); });
+    }
+
+    SLUICE_DETAIL_HOT void add(Piece piece, std::uint32_t least) {
+        Engine& engine = target_->engine;
+        const Barrier& barrier = engine.rules.barrier(piece.barrier);
+        if (!attachments_.empty() && is_covered(piece, barrier)) return;
+        // What follows an acquire must chain from it. An acquire may have covered more than its own step used, and the
+        // host can't join it.
+        const bool may_follow_acquire = piece.slot->needs_full_check() || (barrier.dst.stages & stage::host);
+        piece.batch = gaps_->start_of_pass(position_);
+        const std::uint32_t after = may_follow_acquire ? (std::max)(least, after_acquire_) : least;
+        piece.earliest = (std::min)(gaps_->earliest(position_, after), piece.batch);
+        moves_ownership_ |= barrier.changes_owner();
+        (barrier.kind == Barrier::Kind::release ? releases_ : engine.pieces).add(piece);
+    }
+
+    SLUICE_DETAIL_APART bool is_covered(const Piece& piece, const Barrier& barrier) const {
         return !barrier.needs_global && !target_->context.config.serialize &&
                std::any_of(attachments_.begin(), attachments_.end(), [&](const PlanRecording::Attachment& each) {
                    return each.id == piece.slot->id && each.box.contains(piece.box) &&
@@ -125,6 +142,7 @@ private:
     Stream* target_ = nullptr;
     std::span<Slot* const> resources_;
     const Gaps* gaps_ = nullptr;
+    bool may_settle_ = false;
     std::uint32_t after_acquire_ = 0;
 
     // Of the step.

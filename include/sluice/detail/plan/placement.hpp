@@ -1,7 +1,6 @@
 // Chooses the call that each of a plan's barriers goes into.
 #pragma once
 
-#include <bit>
 #include <cstddef>
 #include <cstdint>
 
@@ -23,48 +22,72 @@ public:
                 calls_.push_back({piece.batch});
 
         // Those with no choice go first, so that the others see what each call waits for anyway.
-        for (const bool with_choice : {false, true}) {
-            std::size_t end = 0;  // Of the calls that aren't too late.
-            for (Piece& piece : pieces) {
-                if (piece.batch >= positions) continue;
-                while (end < calls_.size() && calls_[end].position <= piece.batch) ++end;
-                const bool has_choice = end > 1 && calls_[end - 2].position >= piece.earliest;
-                if (has_choice != with_choice) continue;
-                piece.has_choice = has_choice;
-                piece.latest = piece.batch;
-                join_best(piece, end, rules.barrier(piece.barrier));
-            }
+        std::size_t end = 0;  // Of the calls that aren't too late.
+        flexible_.clear();
+        for (Piece& piece : pieces) {
+            if (piece.batch >= positions) continue;
+            while (end < calls_.size() && calls_[end].position <= piece.batch) ++end;
+            piece.has_choice = end > 1 && calls_[end - 2].position >= piece.earliest;
+            piece.latest = piece.batch;
+            if (piece.has_choice)
+                flexible_.push_back({&piece, &calls_[end - 1]});
+            else
+                join(piece, calls_[end - 1], rules);
+        }
+        // Those of one step choose before any joins, so that the order within a step doesn't matter.
+        for (Flexible *first = flexible_.begin(), *last = first; first != flexible_.end();) {
+            for (; last != flexible_.end() && last->piece->latest == first->piece->latest; ++last)
+                last->call = best_call(*last, rules.barrier(last->piece->barrier));
+            for (; first != last; ++first) join(*first->piece, *first->call, rules);
         }
     }
 
 private:
     // Looking no further back keeps planning linear.
-    static constexpr std::size_t reach = 64;
+    static constexpr std::ptrdiff_t reach = 64;
 
     struct BarrierCall {
         std::uint32_t position;
         Stages src = 0, dst = 0;
     };
 
-    // Drivers OR the stages of a call, so the best one gains the fewest. Among equals the latest lets most overlap.
-    void join_best(Piece& piece, std::size_t end, const Barrier& barrier) {
-        const auto widening = [&](const BarrierCall& call) {
-            return std::popcount(barrier.src.stages & ~call.src) + std::popcount(barrier.dst.stages & ~call.dst);
-        };
-        BarrierCall* best = &calls_[end - 1];
-        int least = widening(*best);
-        for (std::size_t back = 2;
-             least && back <= end && back <= reach && calls_[end - back].position >= piece.earliest; ++back) {
-            const int cost = widening(calls_[end - back]);
-            if (cost >= least) continue;
-            least = cost;
-            best = &calls_[end - back];
-        }
-        best->src |= barrier.src.stages;
-        best->dst |= barrier.dst.stages;
-        piece.batch = best->position;
+    struct Flexible {
+        Piece* piece;
+        BarrierCall* call;  // The latest that it can join, until it has chosen.
+    };
+
+    // There are few, and without the instruction std::popcount is a call.
+    static int count_of(Stages stages) {
+        int count = 0;
+        for (; stages; stages &= stages - 1) ++count;
+        return count;
     }
 
+    // Drivers OR the stages of a call, so the best one gains the fewest. Among equals the latest lets most overlap.
+    BarrierCall* best_call(const Flexible& each, const Barrier& barrier) const {
+        const auto widening = [&](const BarrierCall& call) {
+            return count_of(barrier.src.stages & ~call.src) + count_of(barrier.dst.stages & ~call.dst);
+        };
+        BarrierCall* best = each.call;
+        int least = widening(*best);
+        for (BarrierCall* call = best;
+             least && call != calls_.begin() && each.call - --call < reach && call->position >= each.piece->earliest;) {
+            const int cost = widening(*call);
+            if (cost >= least) continue;
+            least = cost;
+            best = call;
+        }
+        return best;
+    }
+
+    static void join(Piece& piece, BarrierCall& call, const RuleCache& rules) {
+        const Barrier& barrier = rules.barrier(piece.barrier);
+        call.src |= barrier.src.stages;
+        call.dst |= barrier.dst.stages;
+        piece.batch = call.position;
+    }
+
+    List<Flexible> flexible_;
     List<BarrierCall> calls_;
 };
 

@@ -11,6 +11,7 @@
 #include "../base/list.hpp"
 #include "../recorder/local_stream.hpp"
 #include "declared_steps.hpp"
+#include "plain_reads.hpp"
 
 namespace sluice::detail {
 
@@ -80,6 +81,7 @@ public:
         attachments_.clear();
         exits_.clear();
         earlier_reads_.clear();
+        plain_reads_.clear();
         open_ = {0, 0};
         is_compiled_ = false;
     }
@@ -118,11 +120,17 @@ protected:
         }
         // What comes after the plan goes on with this pass.
         if (modes.has(Modes::suspended)) plan_.steps.back().pinned = true;
+    }
+
+    // Call it once `plain_reads_` knows which resources are quiet.
+    void complete_uses() {
+        plain_reads_.take_loud([&](const CheckedUse& use, std::size_t step) { earlier_reads_.push_back({step, use}); });
         if (!earlier_reads_.empty()) insert_earlier_reads();
     }
 
     DeclaredSteps plan_;
     std::vector<Attachment> attachments_;  // In order of step.
+    PlainReads plain_reads_{*this};
     bool is_compiled_ = false;
 
 private:
@@ -131,12 +139,18 @@ private:
         CheckedUse use;
     };
 
-    void add(const CheckedUse& use, When when) { plan_.uses.push_back({use.slot, use.box, use.demand, when}); }
+    SLUICE_DETAIL_HOT void add(const CheckedUse& use, When when) {
+        plain_reads_.note_use(*use.slot);
+        plan_.uses.push_back({use.slot, use.box, use.demand, when});
+    }
 
-    void take_uses() {
-        engine.ledger.drain([&](Slot& slot, const Box& box, DemandId demand) {
-            add({&slot, box, demand}, When::during);
+    SLUICE_DETAIL_LOOP void take_uses() {
+        const std::size_t step = plan_.steps.size();
+        plain_reads_.add_repeats(step);
+        engine.ledger.drain([&](Slot& slot, const Box& box, DemandId demand) SLUICE_DETAIL_HOT_LAMBDA {
+            if (!plain_reads_.add(slot, box, demand, step)) plan_.uses.push_back({&slot, box, demand});
         });
+        engine.ledger.end_step();
     }
 
     // The target's attachments are held from the first part to the last, as if it had made these calls itself.
@@ -153,6 +167,7 @@ private:
     }
 
     void read_earlier(Slot& slot, DemandId demand, std::uint64_t step) override {
+        plain_reads_.note_use(slot);
         const EarlierRead read{number_of(step), {&slot, slot.shape.whole(), demand}};
         EarlierRead* last = earlier_reads_.empty() ? nullptr : &earlier_reads_.back();
         if (!last || last->step != read.step || last->use.slot != &slot)
@@ -163,9 +178,11 @@ private:
 
     // Each goes to the front of its step. From the back, so that every use moves once.
     void insert_earlier_reads() {
-        std::sort(earlier_reads_.begin(), earlier_reads_.end(), [](const EarlierRead& a, const EarlierRead& b) {
-            return a.step != b.step ? a.step < b.step : a.use.slot->id < b.use.slot->id;
-        });
+        const auto before = [](const EarlierRead& a, const EarlierRead& b) { return a.step < b.step; };
+        if (!std::is_sorted(earlier_reads_.begin(), earlier_reads_.end(), before))
+            std::sort(earlier_reads_.begin(), earlier_reads_.end(), [](const EarlierRead& a, const EarlierRead& b) {
+                return a.step != b.step ? a.step < b.step : a.use.slot->id < b.use.slot->id;
+            });
         std::size_t to = plan_.uses.size() + earlier_reads_.size();
         plan_.uses.resize(to);
         open_ = {to, to};

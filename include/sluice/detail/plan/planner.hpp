@@ -100,8 +100,8 @@ private:
         declared_.order.clear();
         reordered_.order.clear();
         unsigned features = 0;
-        for (std::uint32_t at = 0; at < used.all().size(); ++at)
-            numbers_[index_of(used.all()[at]->id)] = PlanResource{at};
+        for (std::uint32_t at = 0; at < target_slots_.size(); ++at)
+            numbers_[index_of(target_slots_[at]->id)] = PlanResource{at};
         for (DeclaredSteps::Use& use : plan_.uses) {
             const bool is_known = use.declared < translations_.size() && translations_[use.declared].demand;
             if (!is_known && !translate(use.declared)) return false;
@@ -124,9 +124,9 @@ private:
         if (!can_narrow(engine.rules.demand(own).scope, queue_)) return false;
         Demand demand = narrowed(engine.rules.demand(own), queue_);
         demand.other_aspect = {};
-        demand.usages = 0;
         if (own >= translations_.size()) translations_.resize(std::size_t{own} + 1);
-        Translation& translation = translations_[own] = {target_->engine.rules.intern(demand), demand.can_settle()};
+        Translation& translation =
+            translations_[own] = {target_->demands.translate(demand, demands), demand.can_settle()};
         if (demand.on_host()) translation.features |= uses_host;
         if (demand.kind == Demand::Kind::release) translation.features |= releases;
         if (demand.kind != Demand::Kind::use) translation.features |= does_more_than_use;
@@ -134,7 +134,7 @@ private:
     }
 
     void find_windows(Arrangement& steps) {
-        window_finder_.find(plan_, steps.order, used.all(), target_->engine.rules, steps.windows);
+        window_finder_.find(plan_, steps.order, target_slots_.view(), target_->engine.rules, steps.windows);
     }
 
     // Null if no step has a pass.
@@ -152,22 +152,14 @@ private:
         if (const Failure failure = check_recording()) return failure;
         for (const Slot* own : used.all())
             if (!context.registry.holds(own->id)) return {removed_before_commit, own->id};
+        if (const Failure failure = find_target_slots()) return failure;
+        complete_uses();
         if (!compile()) return {refusal::queue_lacks_stages};
 
-        target_->start_recording();
         if (features_ & releases) target_->fix_family();
-        bool may_be_refused = (features_ & does_more_than_use) || target_->modes.fast_path_off() ||
-                              (target_->engine.timelines && (features_ & uses_host));
-        target_slots_.clear();
-        for (const Slot* own : used.all()) {
-            Slot* slot = target_->slot_of(own->id);
-            if (!slot) return {removed_before_commit, own->id};
-            if (!update_cells(*target_, *slot)) return {reason_for(Result::in_flight), own->id};
-            may_be_refused |= slot->needs_full_check();
-            if (own->needs_full_check()) slot->require_full_check();
-            target_slots_.push_back(slot);
-        }
-
+        const bool may_be_refused = needs_full_check_ || (features_ & does_more_than_use) ||
+                                    target_->modes.fast_path_off() ||
+                                    (target_->engine.timelines && (features_ & uses_host));
         declared_.gaps.find(plan_, declared_.order, target_->is_suspended());
         if (may_be_refused || options_.reorder) {
             dry_run_.run(plan_, declared_, target_slots_.view(), target_->engine);
@@ -175,6 +167,26 @@ private:
             if (options_.reorder) try_reordering();
         }
         return members_.find(plan_, chosen(), *target_);
+    }
+
+    // Of the resources that need windows.
+    Failure find_target_slots() {
+        target_->start_recording();
+        plain_reads_.start(*target_);
+        target_slots_.clear();
+        needs_full_check_ = false;
+        keeps_layouts_alike_ = true;
+        for (const Slot* own : used.all()) {
+            Slot* slot = target_->slot_of(own->id);
+            if (!slot) return {removed_before_commit, own->id};
+            if (!update_cells(*target_, *slot)) return {reason_for(Result::in_flight), own->id};
+            if (plain_reads_.are_quiet(*own, *slot)) continue;
+            needs_full_check_ |= slot->needs_full_check();
+            keeps_layouts_alike_ &= slot->shape.traits.kept == own->shape.traits.kept;
+            if (own->needs_full_check()) slot->require_full_check();
+            target_slots_.push_back(slot);
+        }
+        return {};
     }
 
     void try_reordering() {
@@ -188,7 +200,8 @@ private:
     void gather() {
         const Arrangement& steps = chosen();
         if (target_->is_suspended() && first_pass()) target_->held.end_pass();
-        gathering_.start(*target_, target_slots_.view(), steps.gaps);
+        plain_reads_.finish();
+        gathering_.start(*target_, target_slots_.view(), steps.gaps, keeps_layouts_alike_);
         const Window* first = steps.windows.begin();
         for (std::uint32_t position = 0; position < steps.order.size(); ++position) {
             const Window* last = first;
@@ -235,6 +248,7 @@ private:
             (batch < positions ? batches_[batch] : splits_.all[batch - positions].barriers) =
                 barriers.view(bounds_[batch], bounds_[batch + 1]);
         if (target_->is_local()) note_contents();
+        if (target_->observer()) target_->settled.distrust(false);
         target.pieces.clear();
         target.tidy();
     }
@@ -259,6 +273,8 @@ private:
     List<Translation> translations_;  // By the plan's own demand.
     VkQueueFlags queue_ = 0;          // What they were narrowed to.
     unsigned features_ = 0;
+    bool needs_full_check_ = false;
+    bool keeps_layouts_alike_ = true;  // As when the resources were used, so that their usages mean the same.
 
     Arrangement declared_, reordered_;
     bool reordered_wins_ = false;

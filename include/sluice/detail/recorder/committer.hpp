@@ -4,12 +4,12 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <utility>
 
 #include "../stream/flush.hpp"
+#include "quiet_commit.hpp"
 #include "recording.hpp"
 #include "set_commit.hpp"
 
@@ -43,7 +43,7 @@ public:
         if (primary) primary->require(needs);
 
         if (const Failure failure = declare_entries(allowed)) {
-            target.engine.ledger.drain([](Slot&, const Box&, DemandId) {});
+            target.engine.ledger.drop_step();
             if (primary) primary->needs = primary_needed;
             return failure;
         }
@@ -102,7 +102,8 @@ private:
     Failure declare_entries(Allowed allowed) {
         forget_stale_translations();
         first_uses_.clear();
-        repeated_.clear();
+        quiet_.start(*target_);
+        tables_.clear();
         credited_.clear();
         needed_ = recorded_scope;
         for (const Alias& alias : aliases)
@@ -135,85 +136,75 @@ private:
     // refused, and are left for `repeat_reads`.
     SLUICE_DETAIL_HOT bool repeats_reads(const Slot& local) {
         Slot* slot = target_->engine.ledger.find(local.id);
-        if (!slot || local.runs || slot->shape.traits.kept != local.shape.traits.kept) return false;
+        if (!slot || local.runs) return false;
         if (local.lag == Slot::Lag::reads) return repeats_table(local, *slot);
         const UsageMask usages = translate(local.whole.state).usages;
-        if (!usages || (usages & ~slot->settled)) return false;
-        if (target_->settled.are_trusted(*slot)) return true;
-        if (!target_->settled.can_renew(*slot)) return false;
-        repeated_.push_back({&local, slot});
-        return true;
+        return usages && quiet_.are_settled(local, *slot, usages);
     }
 
     SLUICE_DETAIL_APART bool repeats_table(const Slot& local, Slot& slot) {
-        Stream& target = *target_;
-        const Backlog& backlog = engine.ledger.backlogs.of(local);
-        if (local.whole.state != RuleCache::untouched || !backlog.quiet || !aliases.empty() || !target.used.has(slot) ||
-            !target.may_defer(slot))
-            return false;
-        UsageMask usages = 0;
-        for_each_usage(backlog.quiet, [&](UsageNumber own) { usages |= mask_of(number_in_target(own)); });
-        if (usages & Slot::listed) return false;
-        if (target.settled.are_trusted(slot) && !(usages & ~slot.settled)) return true;
-
-        bool is_quiet = true;
-        for_each_usage(usages, [&](UsageNumber usage) {
-            const auto* known = target.demands.find(target.demands.numbers.usage(usage), slot.shape.traits);
-            is_quiet = is_quiet && known && target.deferred.find_quiet(slot, known->demand);
-        });
-        if (is_quiet) repeated_.push_back({&local, &slot});
-        return is_quiet;
+        const UsageMask usages = engine.ledger.backlogs.of(local).quiet;
+        if (local.whole.state != RuleCache::untouched || !usages || !aliases.empty()) return false;
+        const QuietCommit::Way way = quiet_.way_for(local, slot, usages, true);
+        if (way == QuietCommit::Way::table) tables_.push_back({&local, &slot});
+        return way != QuietCommit::Way::none;
     }
-
-    UsageNumber number_in_target(UsageNumber own) { return target_->demands.numbers.add(demands.numbers.usage(own)); }
 
     void repeat_reads() {
-        for (const auto& [local, slot] : repeated_) {
-            if (local->lag != Slot::Lag::reads) {
-                target_->settled.renew(*slot);
-                continue;
-            }
-            const Backlog& own = engine.ledger.backlogs.of(*local);
-            std::array<UsageNumber, end_of_numbers> numbers{};
-            for_each_usage(own.quiet, [&](UsageNumber usage) { numbers[usage] = number_in_target(usage); });
-            Backlog& theirs = target_->engine.ledger.backlogs.of(*slot);
-            for (const ReadTable::Row& row : own.reads.rows())
-                target_->deferred.add(*slot, theirs, row.read().as(numbers[row.read().usage()]));
-        }
+        quiet_.renew();
+        for (const auto& [local, slot] : tables_)
+            for (const ReadTable::Row& row : engine.ledger.backlogs.of(*local).reads.rows())
+                quiet_.add(*slot, row.read());
     }
 
-    SLUICE_DETAIL_APART Failure declare_resource(Slot& local, Allowed allowed) {
-        Stream& target = *target_;
+    SLUICE_DETAIL_LOOP Failure declare_resource(Slot& local, Allowed allowed) {
         engine.ledger.catch_up(local, local.shape.whole());
+        if (!local.runs && !translate(local.whole.state).entry) return {};
+        Slot* const slot = target_->slot_of(local.id);
+        if (!slot) return {removed_before_commit, local.id};
+        if (!local.runs)
+            return {declare_entry(local, *slot, local.shape.whole(), local.whole.state, no_moment(), allowed),
+                    local.id};
+        return {declare_runs(local, *slot, allowed), local.id};
+    }
+
+    SLUICE_DETAIL_APART Refusal declare_runs(const Slot& local, Slot& slot, Allowed allowed) {
         const bool has_credit = local.lag != Slot::Lag::none && !engine.ledger.backlogs.of(local).credits.empty();
-        Slot* slot = nullptr;
+        if (has_credit) credited_.push_back({&local, &slot});
         Refusal refusal;
         local.all_of(local.shape.whole(), [&](const Cell& cell, RunKey begin, RunKey end) {
-            Translation translation = translate(cell.state);
-            if (!translation.entry) return true;
-            if (!slot) slot = target.slot_of(local.id);
-            if (!slot) return !(refusal = removed_before_commit);
-            needed_ |= translation.scope;
-            if (translation.needs_full_check) slot->require_full_check();
-            if (slot->shape.traits.kept != local.shape.traits.kept) forget_usages(translation);
-
+            if (cell.state == RuleCache::untouched) return true;
             local.keys().for_each_box(begin, end, [&](const Box& box) {
-                const CheckedUse use{slot, box, translation.entry};
-                const bool marks = translation.usages && target.deferred.suits_marks(*slot, box) &&
-                                   target.may_defer(*slot) && aliases.empty() && !target.is_rendering();
-                if (marks)
-                    for (const Box& part : target.deferred.loud_parts(*slot, box, use.demand))
-                        refusal = refusal ? refusal : declare_first_use({slot, part, use.demand}, allowed);
-                else if (!refusal)
-                    refusal = declare_first_use(use, allowed);
-                if (translation.closed || marks || has_credit)
-                    first_uses_.push_back(
-                        {use, translation.closed ? cell.state : StateId{}, has_credit ? cell.moment : no_moment()});
+                if (!refusal)
+                    refusal =
+                        declare_entry(local, slot, box, cell.state, has_credit ? cell.moment : no_moment(), allowed);
             });
             return !refusal;
         });
-        if (has_credit && slot) credited_.push_back({&local, slot});
-        return {refusal, local.id};
+        return refusal;
+    }
+
+    SLUICE_DETAIL_HOT Refusal declare_entry(const Slot& local, Slot& slot, const Box& box, StateId state, Moment moment,
+                                            Allowed allowed) {
+        Stream& target = *target_;
+        const Translation& translation = translate(state);
+        if (!translation.entry) return {};
+        needed_ |= translation.scope;
+        if (translation.needs_full_check) slot.require_full_check();
+        const bool is_alike = slot.shape.traits.kept == local.shape.traits.kept;
+        const CheckedUse use{&slot, box, is_alike ? translation.entry : without_usages(translation.entry)};
+
+        const bool marks = is_alike && translation.usages && target.deferred.suits_marks(slot, box) &&
+                           target.may_defer(slot) && aliases.empty() && !target.is_rendering();
+        if (translation.closed || marks || moment != no_moment())
+            first_uses_.push_back({use, translation.closed ? state : StateId{}, moment});
+        return marks ? declare_stale_parts(use, allowed) : declare_first_use(use, allowed);
+    }
+
+    SLUICE_DETAIL_APART Refusal declare_stale_parts(const CheckedUse& use, Allowed allowed) {
+        for (const Box& part : target_->deferred.stale_parts(*use.slot, use.box, use.demand))
+            if (const Refusal refusal = declare_first_use({use.slot, part, use.demand}, allowed)) return refusal;
+        return {};
     }
 
     SLUICE_DETAIL_HOT Refusal declare_first_use(CheckedUse use, Allowed allowed) {
@@ -222,15 +213,17 @@ private:
             if (const Refusal refusal = widen_if_zeroed(target.engine, use)) return refusal;
             if (const Refusal refusal = check_first_use(use, allowed)) return refusal;
         }
-        target.engine.ledger.declare(*use.slot, use.box, use.demand);
+        Ledger& ledger = target.engine.ledger;
+        if (!use.slot->shape.is_whole(use.box) || !ledger.declare_first(*use.slot, use.demand))
+            ledger.declare(*use.slot, use.box, use.demand);
         return {};
     }
 
     // The image keeps another layout now, so the same usages would ask for something else.
-    SLUICE_DETAIL_COLD void forget_usages(Translation& translation) const {
-        Demand demand = target_->engine.rules.demand(translation.entry);
-        demand.usages = translation.usages = 0;
-        translation.entry = target_->engine.rules.intern(demand);
+    SLUICE_DETAIL_COLD DemandId without_usages(DemandId id) const {
+        Demand demand = target_->engine.rules.demand(id);
+        demand.usages = 0;
+        return target_->engine.rules.intern(demand);
     }
 
     SLUICE_DETAIL_APART Refusal check_first_use(const CheckedUse& use, Allowed allowed) const {
@@ -293,7 +286,9 @@ private:
             if (!slot->runs) continue;
             for (const Backlog::Credited& each : engine.ledger.backlogs.of(*local).credits)
                 theirs.ledger.backlogs.ensure(*slot).add_credit(
-                    {step_in_target(each.step), theirs.rules.intern(engine.rules.credit(each.credit)), theirs.queue});
+                    {2 * step_in_target(each.moment / 2),
+                     RuleCache::key_of(theirs.rules.intern(engine.rules.credit(RuleCache::credit_in(each.credit))),
+                                       theirs.queue)});
         }
         for (const FirstUse& each : first_uses_) {
             if (each.closed_in) continue;
@@ -333,7 +328,8 @@ private:
     Stream* target_ = nullptr;
     std::uint64_t entry_step_ = 0;  // In the target.
     List<FirstUse> first_uses_;     // Those that the entry doesn't say all of.
-    List<Pair> repeated_, credited_;
+    List<Pair> tables_, credited_;
+    QuietCommit quiet_{*this};
     List<Translation> translations_;  // By local state.
     Scope needed_;
     SetCommit set_commit_{*this};

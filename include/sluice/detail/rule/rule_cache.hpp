@@ -25,14 +25,14 @@ struct Outcome {
     StateId next{};
     BarrierId barrier{};
     Waits waits;
-    UsageMask settles = 0;  // The settled reads that it leaves, beside those that it `keeps`. See SlotHead.
-    CreditId credit{};      // Of a barrier that may cover its whole buffer.
+    Settled settles = {};  // The settled reads that it leaves, beside those that it `keeps`.
+    CreditId credit{};     // Of a barrier that may cover its whole buffer.
     bool writes = false;
     bool reads = false;
     Act act = Act::writes;  // On the device. Unlike `writes`, it holds for a recorder's entry too.
-    bool keeps = false;       // It only adds a reader, so what was settled stays so.
-    bool is_quiet = false;    // Nor does it need anything, so the range may be told of it later.
-    bool is_plain = false;    // It has a barrier, of the plain kind.
+    bool keeps = false;     // It only adds a reader, so what was settled stays so.
+    bool is_quiet = false;  // Nor does it need anything, so the range may be told of it later.
+    bool is_plain = false;  // It has a barrier, of the plain kind.
     bool keeps_owner = false;
     bool abandons = false;
     Result refusal = Result::ok;
@@ -72,10 +72,17 @@ public:
             {id}, is_free && !its.changes_resource() ? intern(Credit{its.src, its.dst, its.needs_global}) : CreditId{});
     }
 
-    SLUICE_DETAIL_HOT StateId credited(StateId from, CreditId id, QueueIndex queue, bool precedes_read) {
-        const WordKey key = pair(from, id << 5 | unsigned{precedes_read} << 4 | queue);
+    // A credit on one queue, as part of a key.
+    enum CreditKey : std::uint64_t {};
+    static CreditKey key_of(CreditId id, QueueIndex queue) {
+        return CreditKey{pair(0, id << 5 | unsigned{queue} << 1).word};
+    }
+    static CreditId credit_in(CreditKey key) { return static_cast<CreditId>(key >> 37); }
+
+    SLUICE_DETAIL_HOT StateId credited(StateId from, CreditKey credit, bool precedes_read) {
+        const WordKey key{std::uint64_t{credit} + from + (precedes_read ? bit(32) : 0)};
         const StateId* known = credited_.find(key);
-        return known ? *known : learn_credit(key, id, queue, precedes_read);
+        return known ? *known : learn_credit(key);
     }
 
     bool serves(CreditId wide, CreditId narrow) {
@@ -88,17 +95,29 @@ public:
     }
 
     SLUICE_DETAIL_HOT const Outcome& outcome(StateId from, DemandId demand, QueueIndex queue) {
-        const WordKey key = pair(from, std::uint32_t{demand} << 4 | queue);
+        const WordKey key = pair(from, demand ^ unsigned{queue} << 28);
         const Outcome* known = outcomes_.find(key);
-        return known ? *known : learn(key, demand, queue);
+        return known ? *known : learn(key);
     }
 
     // Returns 0 if the two can't be in one step.
     SLUICE_DETAIL_HOT DemandId merged(DemandId a, DemandId b) { return !a || a == b ? b : merge_unequal(a, b); }
 
+    // False only if no states give the two demands the same barrier, as with a read of one mip and a write of the next.
+    SLUICE_DETAIL_HOT bool may_share_barrier(DemandId a, DemandId b) const {
+        const Demand &one = demand(a), &other = demand(b);
+        const auto differ = [](const Demand& read, const Demand& write) {
+            return read.usages && read.scope.access && !read.chains_earlier_readers && write.write.stages;
+        };
+        return !differ(one, other) && !differ(other, one);
+    }
+
     // The demand, with later ones that its barrier should serve too.
-    DemandId with_ahead(DemandId own, DemandId ahead) {
-        if (!ahead || ahead == own) return own;
+    SLUICE_DETAIL_HOT DemandId with_ahead(DemandId own, DemandId ahead) {
+        return !ahead || ahead == own ? own : with_other_ahead(own, ahead);
+    }
+
+    SLUICE_DETAIL_APART DemandId with_other_ahead(DemandId own, DemandId ahead) {
         if (const DemandId* known = lookaheads_.find(pair(own, ahead))) return *known;
         Demand both = demand(own);
         both.ahead = ahead;
@@ -161,7 +180,9 @@ private:
         intern(state);
     }
 
-    SLUICE_DETAIL_COLD const Outcome& learn(WordKey key, DemandId id, QueueIndex queue) {
+    SLUICE_DETAIL_COLD const Outcome& learn(WordKey key) {
+        const auto queue = static_cast<QueueIndex>(key.word >> 60);
+        const auto id = static_cast<DemandId>(key.word >> 32 & (bit(28) - 1));
         const State from = state(static_cast<StateId>(key.word));
         const Demand asked = demand(id);
         Decision decision = decide(from, asked, queue);
@@ -177,13 +198,15 @@ private:
         outcome.reads = decision.reads;
         if (!decision.writes && asked.kind == Demand::Kind::use && !asked.writes())
             outcome.act = asked.device_stages() ? Act::reads : Act::nothing;
-        outcome.is_plain = outcome.barrier && barrier.kind == Barrier::Kind::plain && !barrier.needs_global;
+        outcome.is_plain = outcome.barrier && barrier.is_plain();
         outcome.keeps_owner = barrier.kind != Barrier::Kind::acquire && !barrier.changes_owner();
         outcome.abandons = decision.abandons;
         outcome.refusal = decision.refusal;
         if (outcome.barrier && !asked.image) outcome.credit = credit_of(outcome.barrier);
-        if (asked.can_settle() && from.hold == State::Hold::none) {
-            outcome.settles = asked.usages;
+        Demand alone = asked;
+        alone.ahead = {};
+        if (alone.can_settle() && from.hold == State::Hold::none) {
+            outcome.settles = Settled::of(asked.usages);
             outcome.keeps = !decision.writes;
             outcome.is_quiet = is_quiet(from, asked, decision, queue);
         }
@@ -199,10 +222,12 @@ private:
                !closes_entry && !from.host_will_write && from.layout != layout::any;
     }
 
-    SLUICE_DETAIL_COLD StateId learn_credit(WordKey key, CreditId id, QueueIndex queue, bool precedes_read) {
+    SLUICE_DETAIL_COLD StateId learn_credit(WordKey key) {
         note_size();
-        const State from = state(static_cast<StateId>(key.word));
-        return credited_.insert(key, intern(detail::credited(from, credit(id), queue, precedes_read)));
+        const State next =
+            detail::credited(state(static_cast<StateId>(key.word)), credit(credit_in(CreditKey{key.word})),
+                             static_cast<QueueIndex>(key.word >> 33 & 15), (key.word & bit(32)) != 0);
+        return credited_.insert(key, intern(next));
     }
 
     void note_size() { crowded_ = outcomes_.size() + credited_.size() >= outcome_limit_; }

@@ -191,6 +191,7 @@ struct Barrier {
     bool needs_global = false;  // A VkMemoryBarrier2 with the same masks goes with it.
     std::array<std::uint8_t, 5> unused{};
 
+    bool is_plain() const { return kind == Kind::plain && !needs_global; }
     bool changes_owner() const { return src_family != dst_family; }
     bool changes_resource() const { return old_layout != new_layout || changes_owner(); }
 };

@@ -8,6 +8,7 @@
 #include <array>
 #include <cstdint>
 #include <memory>
+#include <utility>
 #include <vector>
 
 #include "../base/list.hpp"
@@ -21,19 +22,33 @@ namespace sluice::detail {
 struct Mark {
     std::uint64_t step = 0;  // Of the latest.
     Tick tick{};
-    std::uint8_t quiet = 0;    // They need nothing here.
-    std::uint8_t read = 0;     // They came before `step`.
-    std::uint8_t in_step = 0;  // They came in it.
+    // A byte each: the reads that need nothing here, those that came before `step`, and those that came in it.
+    std::uint32_t masks = 0;
 
+    static constexpr std::uint32_t quiet = 1, earlier = 1 << 8, latest = 1 << 16;
+
+    std::uint32_t those(std::uint32_t kind) const { return masks / kind & 0xFF; }
     friend bool operator==(const Mark&, const Mark&) = default;
 };
 
 struct Backlog {
+    // A read of so many runs is cheaper than keeping marks.
+    static constexpr std::uint64_t few_runs = 32;
+
     // A barrier that covered the whole buffer.
     struct Credited {
-        std::uint64_t step;
-        CreditId credit;
-        QueueIndex queue;
+        std::uint64_t moment;  // Twice its step.
+        RuleCache::CreditKey credit;
+    };
+    // The cells that one use has visited.
+    struct Reading {
+        std::uint64_t quiet = 0, loud = 0;
+
+        SLUICE_DETAIL_HOT void count(const Outcome& outcome) {
+            quiet += outcome.is_quiet ? 1 : 0;
+            loud += outcome.is_quiet ? 0 : 1;
+        }
+        bool is_wide() const { return quiet > few_runs + 4 * loud; }
     };
     struct Due {
         BarrierId barrier;
@@ -49,19 +64,30 @@ struct Backlog {
     List<Credited> credits;  // The latest of each kind, oldest first. Only with runs.
     List<Due> due;           // Barriers of the batch that is being made.
 
-    std::uint64_t quiet_cells = 0;  // Those that were read in a row and needed nothing.
+    std::uint64_t quiet_cells = 0;   // Those that were read in a row and needed nothing.
+    std::uint64_t enough_cells = 0;  // Fewer are known not to be worth a look at all runs.
     bool has_marks = false;
     Ranges<Mark> marks;
     std::array<DemandId, 8> marked{};
 
     Slot* slot = nullptr;  // Null while it is in the pool.
 
+    // Many cells that needed nothing are a reason to put reads off.
+    SLUICE_DETAIL_HOT void note(Reading reading) {
+        quiet_cells = reading.loud ? 0 : quiet_cells + reading.quiet;
+        if (quiet_cells > enough_cells || reading.quiet > few_runs) [[unlikely]]
+            consider_putting_off(reading);
+    }
+
+    // Whether reads have visited as many cells as a look at all runs would.
+    bool is_worth_a_look() const { return quiet_cells > cells_for_a_look(); }
+
     SLUICE_DETAIL_HOT void add_credit(const Credited& latest) {
-        Credited* kept = credits.begin();
-        for (const Credited& each : credits)
-            if (each.credit != latest.credit || each.queue != latest.queue) *kept++ = each;
-        credits.erase_from(kept);
-        credits.push_back(latest);
+        Credited* same = credits.begin();
+        while (same != credits.end() && same->credit != latest.credit) ++same;
+        if (same == credits.end()) same = &credits.extend();
+        for (; same + 1 != credits.end(); ++same) std::swap(same[0], same[1]);
+        *same = latest;
     }
 
     // The cell's state with the credit of the barriers since its last use.
@@ -69,14 +95,22 @@ struct Backlog {
         const std::uint64_t moment = full_moment(cell.moment, step);
         StateId state = cell.state;
         for (const Credited& each : credits)
-            if (2 * each.step >= moment)
-                state = rules.credited(state, each.credit, each.queue, 2 * each.step == moment);
+            if (each.moment >= moment) state = rules.credited(state, each.credit, each.moment == moment);
         return state;
     }
 
     // The latest that it can stand for, up to the end of `step`.
     static std::uint64_t full_moment(Moment moment, std::uint64_t step) {
         return 2 * step + 1 - static_cast<std::uint32_t>(moment_in(step, Act::writes) - moment);
+    }
+
+private:
+    std::uint64_t cells_for_a_look() const { return (std::max)(slot->rough_run_count(), few_runs + 3) - few_runs; }
+
+    SLUICE_DETAIL_APART void consider_putting_off(Reading reading) {
+        enough_cells = cells_for_a_look();
+        has_marks |= reading.is_wide();
+        if (has_marks || quiet_cells > enough_cells) slot->lag = Slot::Lag::reads;
     }
 };
 
@@ -94,7 +128,7 @@ public:
         backlog.reads.clear();
         backlog.credits.clear();
         marks.fill(backlog.marks, {});
-        backlog.quiet = backlog.quiet_cells = 0;
+        backlog.quiet = backlog.quiet_cells = backlog.enough_cells = 0;
         backlog.has_marks = false;
         backlog.marked = {};
         backlog.slot = nullptr;

@@ -5,6 +5,7 @@
 // them put there first, so callers need not know.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -29,28 +30,33 @@ protected:
 
 class Ledger {
 public:
-    // A read of so many runs is cheaper than keeping marks.
-    static constexpr std::uint64_t few_runs = 32;
-
     struct Repeat {
         Slot* slot;
         Read read;
     };
 
-    Ledger(RuleCache& rules, LateReads& late) : rules_(rules), late_(late) { publish_pages(); }
+    // Keys that have a demand, in a resource with runs.
+    struct Stretch {
+        Slot* slot;
+        ResourceId id;
+        RunKey begin, end;
+        RunMaps<Cell>::Hint hint;
+    };
+
+    Ledger(RuleCache& rules, LateReads& late) : rules_(rules), late_(late) {
+        pages_.push_back(vacant_page());
+        front.slot_size = sizeof(Slot);
+        publish_pages();
+    }
 
     Front front;
     Backlogs backlogs;
-    List<Repeat> repeats;  // The step's, where a slot's are `listed`.
+    List<Repeat> repeats;  // The step's, where a slot's are listed.
     List<Slot*> ahead;  // Those that a recorder's first use finds already as that use, their settled read, leaves them.
 
     void publish_pages() {
-        static_assert(Paged<Slot>::page_size == Front::page_size);
-        static constexpr void* no_page = nullptr;
-        const std::span<void* const> pages = slots_.pages().empty() ? std::span{&no_page, 1} : slots_.pages();
-        front.pages = pages.data();
-        front.slot_size = sizeof(Slot);
-        front.indices.store(static_cast<std::uint32_t>(pages.size() * Front::page_size));
+        front.pages = pages_.begin();
+        front.indices.store(static_cast<std::uint32_t>(pages_.size() * Front::page_size));
     }
 
     SLUICE_DETAIL_HOT Slot* find(ResourceId id) const {
@@ -60,7 +66,11 @@ public:
 
     // Where the id's slot is, whoever holds it now.
     Slot& place_of(ResourceId id) {
+        static_assert(Paged<Slot>::page_size == Front::page_size);
         Slot& slot = slots_[index_of(id)];
+        const std::size_t page = index_of(id) / Front::page_size;
+        if (page >= pages_.size()) pages_.resize(page + 1, vacant_page());
+        pages_[page] = static_cast<SlotHead*>(&slot - index_of(id) % Front::page_size);
         if (front.indices.load()) publish_pages();
         return slot;
     }
@@ -75,6 +85,7 @@ public:
     }
 
     void close(Slot& slot) {
+        place_waiting_bytes();
         fill(slot, {});
         slot = {};
     }
@@ -83,7 +94,7 @@ public:
     SLUICE_DETAIL_HOT void fill(Slot& slot, const Cell& cell) {
         if (slot.lag != Slot::Lag::none) backlogs.drop(slot);
         store_.fill(slot, cell);
-        slot.settled = 0;
+        slot.settled = {};
     }
 
     // For a slot without runs, which has no use for credit.
@@ -103,14 +114,17 @@ public:
 
     // Puts all reads of the box into its cells.
     SLUICE_DETAIL_HOT void catch_up(Slot& slot, const Box& box) {
-        if (slot.lag == Slot::Lag::reads || has_repeats(slot)) [[unlikely]]
+        place_waiting_bytes();
+        if (slot.lag == Slot::Lag::reads || has_repeats(slot)) [[unlikely]] {
             late_.catch_up(slot, box);
+            place_waiting_bytes();
+        }
     }
 
     // The same before a change.
     SLUICE_DETAIL_HOT void touch(Slot& slot, const Box& box) {
         catch_up(slot, box);
-        slot.settled = 0;
+        slot.settled = {};
     }
 
     // Calls `visit(cell)` for the cells of a box until it returns false.
@@ -135,12 +149,12 @@ public:
 
     // The usual case of `declare`: the step's first use of a resource in one state, as a whole.
     SLUICE_DETAIL_HOT bool declare_first(Slot& slot, DemandId demand) {
-        if (in_step(slot) || slot.runs || slot.lag != Slot::Lag::none || whole_.is_full()) return false;
-        // They stay for the flush to add to, but none is repeated without a look at `pending`.
-        slot.settled = slot.step >= front.trusted_since ? slot.settled | Slot::listed : 0;
+        if (in_step(slot) || slot.runs || slot.lag != Slot::Lag::none || whole_.is_full()) [[unlikely]]
+            return false;
+        keep_settled(slot);
         slot.step = front.step;
         slot.whole.pending = demand;
-        whole_.push_back(&slot);
+        whole_.push_back_in_room(&slot);
         return true;
     }
 
@@ -170,15 +184,23 @@ public:
 
     // Adds a demand to the step. It must have no obstacle.
     SLUICE_DETAIL_APART void declare(Slot& slot, const Box& box, DemandId demand) {
-        catch_up(slot, box);
-        if (!slot.shape.is_whole(box) || !declare_first(slot, demand)) declare_repeat(slot, box, demand);
+        if (slot.lag == Slot::Lag::reads || has_repeats(slot)) late_.catch_up(slot, box);
+        if (slot.runs || !slot.shape.is_whole(box) || !declare_first(slot, demand)) declare_repeat(slot, box, demand);
     }
 
     // The same, for cells that are up to date.
     SLUICE_DETAIL_HOT void declare_repeat(Slot& slot, const Box& box, DemandId demand) {
+        if (!slot.runs || slot.is_image() || box.end - box.begin == slot.shape.length)
+            return declare_box(slot, box, demand);
+        if (!declare_bytes(slot, box.begin, box.end, demand)) place_bytes();
+    }
+
+    SLUICE_DETAIL_LOOP void declare_box(Slot& slot, const Box& box, DemandId demand) {
+        place_waiting_bytes();
         if (slot.whole.pending == demand) return;
         const bool whole = slot.shape.is_whole(box);
-        slot.settled = whole && slot.step >= front.trusted_since && !slot.runs ? slot.settled | Slot::listed : 0;
+        keep_settled(slot);
+        if (!whole) slot.settled = {};
         slot.step = front.step;
         if (whole && !slot.runs) {
             if (!slot.whole.pending) whole_.push_back(&slot);
@@ -186,34 +208,65 @@ public:
             return;
         }
         make_runs_for(slot, box);
-        slot.keys().for_each_interval(box, [&](RunKey begin, RunKey end) { declare_keys(slot, begin, end, demand); });
+        slot.keys().for_each_interval(box, [&](RunKey begin, RunKey end) {
+            declare_keys(slot, begin, end, slot.keys().limit(), store_.maps.no_hint(), demand);
+        });
         if (whole) slot.whole.pending = demand;
     }
 
-    // Counts the cells that a stretch has read. Many that needed nothing are a reason to put reads off.
-    SLUICE_DETAIL_HOT void note_reads(Slot& slot, std::uint64_t quiet, std::uint64_t loud) {
-        if (quiet > few_runs + 4 * loud) [[unlikely]] {
-            backlogs.ensure(slot).has_marks = true;
-            slot.lag = Slot::Lag::reads;
-        } else if (!loud) {
-            Backlog& backlog = backlogs.ensure(slot);
-            backlog.quiet_cells += quiet;
-            if (is_worth_a_look(slot, backlog)) slot.lag = Slot::Lag::reads;
-        } else if (slot.lag != Slot::Lag::none) {
-            backlogs.of(slot).quiet_cells = 0;
-        }
+    // The same for a buffer with runs, whose uses always merge. They wait, to be placed in their cells together. False
+    // if it is time for that.
+    SLUICE_DETAIL_HOT bool declare_bytes(Slot& slot, RunKey begin, RunKey end, DemandId demand) {
+        slot.step = front.step;
+        Waiting& waiting = waiting_[waiting_count_];
+        waiting.slot = &slot;
+        waiting.begin = begin;
+        waiting.end = end;
+        waiting.demand = demand;
+        return ++waiting_count_ != waiting_.size();
     }
 
-    // Whether reads have visited as many cells as a look at all runs would.
-    static bool is_worth_a_look(const Slot& slot, const Backlog& backlog) {
-        return backlog.quiet_cells >= 4 && backlog.quiet_cells + few_runs >= slot.rough_run_count();
+    SLUICE_DETAIL_LOOP void place_bytes() {
+        const std::span<Waiting> all{waiting_.data(), std::exchange(waiting_count_, 0)};
+        for (Waiting& each : all)
+            each.ahead = all.size() > 1 && store_.maps.is_large(each.slot->runs)
+                             ? store_.maps.look_ahead(each.slot->runs, each.begin)
+                             : store_.maps.no_hint();
+        for (const Waiting& each : all)
+            declare_keys(*each.slot, each.begin, each.end, each.slot->shape.length, each.ahead, each.demand);
     }
 
-    bool has_declared() const { return !whole_.empty() || !stretches_.empty(); }
+    // It comes before any look at a cell's demand.
+    SLUICE_DETAIL_HOT void place_waiting_bytes() {
+        if (waiting_count_) place_bytes();
+    }
+
+    // Adds a read to the step, if it is a trusted settled one and that takes no call. An empty box is the whole
+    // resource.
+    SLUICE_DETAIL_HOT bool repeat(Slot& slot, const Read& read) {
+        if (slot.whole.pending || slot.step < front.trusted_since) return false;
+        if (slot.settled.only() && in_step(slot)) return true;
+        if (repeats.is_full()) return false;
+        slot.settled.list_repeats();
+        return add_repeat(slot, read);
+    }
+
+    // The same for the usage of `index_for_parts`.
+    SLUICE_DETAIL_HOT bool add_repeat(Slot& slot, const Read& read) {
+        if (slot.step < front.trusted_since || repeats.is_full()) [[unlikely]]
+            return false;
+        slot.step = front.step;
+        repeats.push_back_in_room({&slot, read});
+        return true;
+    }
+
+    bool has_declared_whole() const { return !whole_.empty(); }
+    bool has_declared_runs() const { return waiting_count_ || !stretches_.empty(); }
 
     // Calls `visit(slot, box)` for what the step has declared, but for reads that are in no cell. Boxes may overlap.
     template <class Visit>
-    void for_each_declared(Visit visit) const {
+    void for_each_declared(Visit visit) {
+        place_waiting_bytes();
         for (Slot* slot : whole_)
             if (!slot->runs && slot->whole.pending) visit(*slot, slot->shape.whole());
         for (const Stretch& stretch : stretches_)
@@ -222,7 +275,7 @@ public:
                                                   [&](const Box& box) { visit(*stretch.slot, box); });
     }
 
-    // A step ends with `drain_whole`, `drain_runs` and `end_step`. Each `meet` gets a demand once. This one is
+    // A step ends with `drain_whole`, `drain_stretches` and `end_step`. Each `meet` gets a demand once. This one is
     // `meet(slot, demand)`.
     template <class Meet>
     SLUICE_DETAIL_HOT void drain_whole(Meet meet) {
@@ -239,25 +292,37 @@ public:
         whole_.clear();
     }
 
-    bool has_declared_runs() const { return !stretches_.empty(); }
+    using Place = RunMaps<Cell>::Place;
 
-    // Calls `meet(slot, cell, demand, begin, end)` for neighbouring runs in order, and then `close(slot)`.
-    template <class Meet, class Close>
-    SLUICE_DETAIL_HOT void drain_runs(Meet meet, Close close) {
+    // `visit(stretch)` must take the demands of its cells, with the functions below.
+    template <class Visit>
+    SLUICE_DETAIL_HOT void drain_stretches(Visit visit) {
+        place_waiting_bytes();
         for (const Stretch& stretch : stretches_) {
             Slot& slot = *stretch.slot;
             if (!slot.runs) continue;
-            store_.maps.update_stretch(
-                slot.runs, stretch.begin, stretch.hint, slot.keys().limit(),
-                [](const Cell& cell) { return cell.pending != 0; },
-                [&](RunKey begin, RunKey end, Cell& cell) {
-                    meet(slot, cell, std::exchange(cell.pending, {}), begin, end);
-                });
-            close(slot);
+            visit(stretch);
             slot.whole.pending = {};
             merge_if_whole(slot);
         }
         stretches_.clear();
+    }
+
+    // The usual stretch is one run. Call `merge_around` once its cell has changed.
+    SLUICE_DETAIL_HOT Place place_of(const Stretch& stretch, RunKey limit) const {
+        return store_.maps.place_of(stretch.slot->runs, stretch.begin, stretch.end, stretch.hint, limit);
+    }
+    SLUICE_DETAIL_HOT void merge_around(Slot& slot, const Place& place) { store_.maps.merge_around(slot.runs, place); }
+
+    // Calls `meet(cell, demand, begin, end)` for the stretch's runs in order. `widens` adds all neighbours with a
+    // demand.
+    template <bool widens, class Meet>
+    SLUICE_DETAIL_HOT void drain_runs(const Stretch& stretch, RunKey limit, Meet meet) {
+        store_.maps.update_due<widens>(
+            stretch.slot->runs, stretch.begin, stretch.end, stretch.hint, limit,
+            [](const Cell& cell) { return cell.pending != 0; },
+            [&](RunKey begin, RunKey end, Cell& cell)
+                SLUICE_DETAIL_HOT_LAMBDA { meet(cell, std::exchange(cell.pending, {}), begin, end); });
     }
 
     // More than one makes room for the steps of a recording.
@@ -267,18 +332,23 @@ public:
         ahead.clear();
     }
 
-    // Ends the step without changing a state. `take(slot, box, demand)` gets what was declared.
+    // Empties the step without changing a state. `take(slot, box, demand)` gets what was declared.
     template <class Take>
     void drain(Take take) {
         drain_whole([&](Slot& slot, DemandId demand) {
-            slot.settled = 0;
+            slot.settled = {};
             take(slot, slot.shape.whole(), demand);
         });
-        drain_runs(
-            [&](Slot& slot, Cell&, DemandId demand, RunKey begin, RunKey end) {
+        drain_stretches([&](const Stretch& stretch) {
+            Slot& slot = *stretch.slot;
+            drain_runs<true>(stretch, slot.keys().limit(), [&](Cell&, DemandId demand, RunKey begin, RunKey end) {
                 slot.keys().for_each_box(begin, end, [&](const Box& box) { take(slot, box, demand); });
-            },
-            [](Slot&) {});
+            });
+        });
+    }
+
+    void drop_step() {
+        drain([](Slot&, const Box&, DemandId) {});
         end_step();
     }
 
@@ -299,19 +369,33 @@ public:
     }
 
 private:
-    // Keys that have a demand, in a resource with runs.
-    struct Stretch {
+    using Hint = RunMaps<Cell>::Hint;
+
+    struct Waiting {
         Slot* slot;
-        ResourceId id;
         RunKey begin, end;
-        RunMaps<Cell>::Hint hint = {};
+        Hint ahead;
+        DemandId demand;
     };
 
-    SLUICE_DETAIL_APART void declare_keys(Slot& slot, RunKey begin, RunKey end, DemandId demand) {
-        store_.maps.update_unmerged(slot.runs, begin, end, slot.keys().limit(), [&](Cell& cell) {
-            cell.pending = cell.pending ? rules_.merged(cell.pending, demand) : demand;
+    // Stands in for those that don't exist. No id finds a slot in it, so nothing writes to it.
+    static void* vacant_page() {
+        static constexpr std::array<Slot, Front::page_size> page{};
+        return const_cast<SlotHead*>(static_cast<const SlotHead*>(page.data()));
+    }
+
+    // They stay for the flush to add to, but none is repeated without a look at `pending`.
+    SLUICE_DETAIL_HOT void keep_settled(Slot& slot) const {
+        slot.settled.stop_repeats();
+        if (slot.step < front.trusted_since) slot.settled = {};
+    }
+
+    SLUICE_DETAIL_HOT void declare_keys(Slot& slot, RunKey begin, RunKey end, RunKey limit, Hint leaf,
+                                        DemandId demand) {
+        const auto hint = store_.maps.update_unmerged(slot.runs, begin, end, limit, leaf, [&](Cell& cell) {
+            cell.pending = rules_.merged(cell.pending, demand);
         });
-        stretches_.push_back({&slot, slot.id, begin, end});
+        stretches_.push_back({&slot, slot.id, begin, end, hint});
     }
 
     SLUICE_DETAIL_HOT void make_runs_for(Slot& slot, const Box& box) {
@@ -321,7 +405,7 @@ private:
 
     SLUICE_DETAIL_APART void make_runs(Slot& slot) {
         store_.make_runs(slot);
-        if (slot.whole.pending) stretches_.push_back({&slot, slot.id, 0, slot.shape.length});
+        if (slot.whole.pending) stretches_.push_back({&slot, slot.id, 0, slot.shape.length, store_.maps.no_hint()});
     }
 
     // What the step has declared so far gets new keys.
@@ -329,7 +413,7 @@ private:
         store_.make_rows(slot);
         if (const Cell* only = slot.only_run(); only && !only->pending) return;
         slot.for_each(slot.shape.whole(), [&](const Cell& cell, RunKey begin, RunKey end) {
-            if (cell.pending) stretches_.push_back({&slot, slot.id, begin, end});
+            if (cell.pending) stretches_.push_back({&slot, slot.id, begin, end, store_.maps.no_hint()});
         });
     }
 
@@ -343,8 +427,11 @@ private:
     }
 
     Paged<Slot> slots_;
+    List<void*> pages_;        // The front's.
     List<Slot*> whole_;        // Declared while in one state.
     List<Stretch> stretches_;  // Declared while they had runs.
+    std::size_t waiting_count_ = 0;
+    std::array<Waiting, 16> waiting_{};
     RangeStore<Cell> store_;
     RuleCache& rules_;
     LateReads& late_;

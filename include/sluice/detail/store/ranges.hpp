@@ -23,7 +23,11 @@ struct Keys {
     // Calls `visit(begin, end)` for the ranges of keys that make up a box.
     template <class Visit>
     SLUICE_DETAIL_HOT void for_each_interval(const Box& box, Visit visit) const {
-        if (!has_rows) return visit(box.begin, box.end);
+        has_rows ? for_each_row(box, visit) : visit(box.begin, box.end);
+    }
+
+    template <class Visit>
+    SLUICE_DETAIL_APART void for_each_row(const Box& box, Visit visit) const {
         const RunKey layers = shape.length;
         const RunKey mips = static_cast<RunKey>(box.mip_end - box.mip_begin);
         // The rows of a box that has all layers lie end to end.
@@ -46,14 +50,20 @@ struct Keys {
         return box.planes == 1 && (box.mip_end - box.mip_begin == 1 || box.end - box.begin == shape.length);
     }
 
+    // Whether the keys are one box that is found without a division, and which.
+    SLUICE_DETAIL_HOT bool as_simple_box(RunKey begin, RunKey end, Box& box) const {
+        const Traits& traits = shape.traits;
+        box = has_rows ? Box{0, 1, static_cast<std::uint8_t>(begin), static_cast<std::uint8_t>(end)}
+                       : Box{begin, end, 0, traits.mips, traits.all_planes()};
+        return !has_rows || (shape.length == 1 && traits.planes == 1);
+    }
+
     // Calls `visit(box)` for the boxes that make up the keys [begin, end).
     template <class Visit>
     SLUICE_DETAIL_HOT void for_each_box(RunKey begin, RunKey end, Visit visit) const {
         const Traits& traits = shape.traits;
-        if (!has_rows) return visit(Box{begin, end, 0, traits.mips, traits.all_planes()});
+        if (Box box; as_simple_box(begin, end, box)) return visit(box);
         const auto layers = static_cast<std::uint32_t>(shape.length);
-        if (layers == 1 && traits.planes == 1)
-            return visit(Box{0, 1, static_cast<std::uint8_t>(begin), static_cast<std::uint8_t>(end)});
         while (begin < end) {
             const std::uint32_t row = static_cast<std::uint32_t>(begin) / layers;
             const std::uint32_t layer = static_cast<std::uint32_t>(begin) % layers;
@@ -90,10 +100,10 @@ struct Ranges {
     SLUICE_DETAIL_HOT bool all_of(const Box& box, Visit visit) const {
         if (!runs) return visit(whole, box.begin, box.end);
         bool all = true;
-        keys().for_each_interval(box, [&](RunKey first, RunKey last) {
-            all = all && RunMaps<Value>::all_of(runs, first, last, [&](RunKey begin, RunKey end, const Value& value) {
-                      return visit(value, begin, end);
-                  });
+        keys().for_each_interval(box, [&](RunKey first, RunKey last) SLUICE_DETAIL_HOT_LAMBDA {
+            all = all && RunMaps<Value>::all_of(runs, first, last,
+                                                [&](RunKey begin, RunKey end, const Value& value)
+                                                    SLUICE_DETAIL_HOT_LAMBDA { return visit(value, begin, end); });
         });
         return all;
     }
@@ -129,6 +139,14 @@ public:
         if (const Value* only = ranges.only_run()) fill(ranges, *only);
     }
 
+    // Calls `change(value)` for all runs.
+    template <class Change>
+    SLUICE_DETAIL_HOT void update_all(Ranges<Value>& ranges, Change change) {
+        if (!ranges.runs) return change(ranges.whole);
+        maps.update_all(ranges.runs, change);
+        if (const Value* only = ranges.only_run()) fill(ranges, *only);
+    }
+
     // The parts of `update`, for a caller that has work to do between them.
 
     void make_runs(Ranges<Value>& ranges) { ranges.runs = maps.create(ranges.whole); }
@@ -154,9 +172,10 @@ public:
     template <class Change>
     SLUICE_DETAIL_HOT void update_runs(Ranges<Value>& ranges, const Box& box, Change change) {
         const Keys keys = ranges.keys();
-        keys.for_each_interval(box, [&](RunKey first, RunKey last) {
+        keys.for_each_interval(box, [&](RunKey first, RunKey last) SLUICE_DETAIL_HOT_LAMBDA {
             maps.update(ranges.runs, first, last, keys.limit(),
-                        [&](RunKey begin, RunKey end, Value& value) { change(value, begin, end); });
+                        [&](RunKey begin, RunKey end, Value& value)
+                            SLUICE_DETAIL_HOT_LAMBDA { change(value, begin, end); });
         });
     }
 

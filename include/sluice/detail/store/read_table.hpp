@@ -81,7 +81,8 @@ public:
 
 private:
     SLUICE_DETAIL_HOT std::uint32_t& bucket_of(const Read& read) {
-        return buckets_[static_cast<std::size_t>((read.begin * 2 + read.end + read.rest) * golden_ratio >> shift_)];
+        return buckets_[static_cast<std::size_t>((read.begin * 2 + read.end + (read.rest >> 8)) * golden_ratio >>
+                                                 shift_)];
     }
 
     SLUICE_DETAIL_COLD void grow() {

@@ -50,9 +50,6 @@ struct Slot : SlotHead, Ranges<Cell> {
     bool needs_full_check() const { return attention != Attention::none; }
     bool in_set() const { return attention == Attention::in_set; }
     void require_full_check() { attention = in_set() ? attention : Attention::full_check; }
-
-    bool has_one_settled() const { return settled && !(settled & listed); }
-    void settle(UsageMask usages) { settled = usages & (usages - 1) ? usages | listed : usages; }
 };
 
 // Part of a resource that may be removed while this is kept.

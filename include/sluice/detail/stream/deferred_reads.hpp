@@ -24,17 +24,17 @@ public:
 
     // The table
 
-    // The backlog, if the usage is known to be quiet in all of the resource.
-    SLUICE_DETAIL_HOT Backlog* where_quiet(const Slot& slot, UsageMask usages) const {
-        if (slot.lag != Slot::Lag::reads) return nullptr;
-        Backlog& backlog = backlogs().of(slot);
-        return !(usages & ~backlog.quiet) && backlog.queue == engine_.queue ? &backlog : nullptr;
+    // The backlog of a slot that lags by reads, if the usages are known to be quiet in all of the resource.
+    SLUICE_DETAIL_HOT static Backlog* where_quiet(const Engine& engine, const Slot& slot, UsageMask usages) {
+        Backlog& backlog = engine.ledger.backlogs.of(slot);
+        return SLUICE_DETAIL_USUALLY(!(usages & ~backlog.quiet) && backlog.queue == engine.queue) ? &backlog : nullptr;
     }
 
     // The same, after a look at every run if earlier reads have paid for that.
-    Backlog* find_quiet(Slot& slot, DemandId demand) {
+    SLUICE_DETAIL_APART Backlog* find_quiet(Slot& slot, DemandId demand) {
         const UsageMask usages = engine_.rules.demand(demand).usages;
-        if (Backlog* backlog = where_quiet(slot, usages)) return backlog;
+        if (Backlog* backlog = slot.lag == Slot::Lag::reads ? where_quiet(engine_, slot, usages) : nullptr)
+            return backlog;
         if (!usages || (slot.runs ? !is_worth_a_look(slot) : !is_quiet(slot, slot.whole, demand))) return nullptr;
         Backlog& backlog = backlog_for(slot, demand);
         backlog.quiet_cells = 0;
@@ -44,9 +44,9 @@ public:
     }
 
     // False if it is a new one, for `add_new`.
-    SLUICE_DETAIL_HOT bool repeat(Slot& slot, Backlog& backlog, const Read& read) {
-        if (!backlog.reads.repeat(read, ledger().step(), engine_.tick)) return false;
-        note_use(slot);
+    SLUICE_DETAIL_HOT static bool repeat(Engine& engine, Slot& slot, Backlog& backlog, const Read& read) {
+        if (!backlog.reads.repeat(read, engine.ledger.step(), engine.tick)) return false;
+        note_use(engine, slot);
         return true;
     }
 
@@ -54,40 +54,49 @@ public:
         if (backlog.reads.is_full() && limits_tables_) [[unlikely]]
             make_room(slot, backlog);
         backlog.reads.add(read, ledger().step(), engine_.tick);
-        note_use(slot);
+        note_use(engine_, slot);
     }
 
     SLUICE_DETAIL_HOT void add(Slot& slot, Backlog& backlog, const Read& read) {
-        if (!repeat(slot, backlog, read)) add_new(slot, backlog, read);
+        if (!repeat(engine_, slot, backlog, read)) add_new(slot, backlog, read);
     }
 
     // The marks
 
-    bool suits_marks(const Slot& slot, const Box& box) const {
+    SLUICE_DETAIL_HOT bool suits_marks(const Slot& slot, const Box& box) const {
         return slot.lag == Slot::Lag::reads && backlogs().of(slot).has_marks && covers_many_runs(slot, box);
     }
 
-    // The parts of a read that aren't quiet. It changes no state, and `mark_rest` may follow.
-    std::span<const Box> loud_parts(Slot& slot, const Box& box, DemandId demand) {
+    // The parts of a read that aren't known to be quiet. It changes no state, and `mark_rest` may follow.
+    SLUICE_DETAIL_HOT std::span<const Box> stale_parts(Slot& slot, const Box& box, DemandId demand) {
         Backlog& backlog = backlog_for(slot, demand);
-        const std::uint8_t bit = bit_of(slot, backlog, demand);
-        loud_.clear();
-        backlog.marks.for_each(box, [&](const Mark& mark, RunKey begin, RunKey end) {
-            if (mark.quiet & bit) return;
-            if (!backlog.marks.runs) return find_loud(slot, box, demand);
-            backlog.marks.keys().for_each_box(begin, end, [&](const Box& part) { find_loud(slot, part, demand); });
+        const std::uint32_t bit = bit_of(slot, backlog, demand);
+        Ranges<Mark>& marks = backlog.marks;
+        stale_.clear();
+        has_stale_marks_ = false;
+        marks.all_of(box, [&](const Mark& mark, RunKey begin, RunKey end) SLUICE_DETAIL_HOT_LAMBDA {
+            if (mark.masks & bit) return true;
+            has_stale_marks_ |= mark.masks != 0;
+            if (marks.runs)
+                marks.keys().for_each_box(begin, end, [&](const Box& part) { stale_.push_back(part); });
+            else
+                stale_.push_back(box);
+            return true;
         });
-        return loud_.view();
+        return stale_.view();
     }
 
-    // Adds that read to the step.
-    void mark_rest(Slot& slot, const Box& box, DemandId demand) {
-        for (const Box& part : loud_) ledger().declare(slot, part, demand);
-        Backlog& backlog = backlog_for(slot, demand);
-        mark(slot, backlog, box, demand, engine_.tick, ledger().step());
-        for (const Box& part : loud_)
-            backlogs().marks.update(backlog.marks, part, [](Mark& mark, RunKey, RunKey) { mark = {}; });
-        note_use(slot);
+    // Adds that read to the step. Unless a state `may_be_held`, or the step has another use, the read makes each part
+    // quiet.
+    SLUICE_DETAIL_HOT void mark_rest(Slot& slot, const Box& box, DemandId demand, bool may_be_held) {
+        const bool is_alone = !may_be_held && !ledger().in_step(slot);
+        const bool has_nothing_there =
+            is_alone && !has_stale_marks_ && !backlogs().of(slot).quiet && backlogs().of(slot).reads.rows().empty();
+        for (const Box& part : stale_)
+            has_nothing_there ? ledger().declare_repeat(slot, part, demand) : ledger().declare(slot, part, demand);
+        mark(slot, backlog_for(slot, demand), box, demand, engine_.tick, ledger().step());
+        if (!is_alone) unmark_changing(slot, demand);
+        note_use(engine_, slot);
     }
 
     // Both
@@ -107,7 +116,7 @@ public:
     }
 
     // Brings the cells of a box up to date, and forgets what is quiet there.
-    void catch_up(Slot& slot, const Box& box) {
+    SLUICE_DETAIL_APART void catch_up(Slot& slot, const Box& box) {
         Backlog& backlog = backlogs().of(slot);
         slot.lag = Slot::Lag::catching_up;
         backlog.quiet = 0;
@@ -121,18 +130,20 @@ private:
     Ledger& ledger() const { return engine_.ledger; }
     Backlogs& backlogs() const { return ledger().backlogs; }
 
-    SLUICE_DETAIL_HOT void note_use(Slot& slot) {
-        slot.step = ledger().step();
-        engine_.submission_has_work = true;
+    SLUICE_DETAIL_HOT static void note_use(Engine& engine, Slot& slot) {
+        slot.step = engine.ledger.step();
+        engine.submission_has_work = true;
     }
 
     bool is_worth_a_look(const Slot& slot) const {
-        return slot.lag == Slot::Lag::reads &&
-               (backlogs().of(slot).quiet || Ledger::is_worth_a_look(slot, backlogs().of(slot)));
+        return slot.lag == Slot::Lag::reads && (backlogs().of(slot).quiet || backlogs().of(slot).is_worth_a_look());
     }
 
-    static bool covers_many_runs(const Slot& slot, const Box& box) {
-        if (!slot.runs || slot.shape.is_whole(box)) return slot.runs != nullptr;
+    SLUICE_DETAIL_HOT static bool covers_many_runs(const Slot& slot, const Box& box) {
+        return slot.runs && (slot.shape.is_whole(box) || has_many_runs(slot, box));
+    }
+
+    SLUICE_DETAIL_APART static bool has_many_runs(const Slot& slot, const Box& box) {
         unsigned runs = 0;
         return !slot.all_of(box, [&](const Cell&, RunKey, RunKey) { return ++runs <= 4U * slot.shape.traits.mips; });
     }
@@ -146,14 +157,33 @@ private:
         return rules.outcome(state, demand, engine_.queue).is_quiet;
     }
 
+    // Takes the marks back from those stale parts where the read won't be quiet after this step.
+    SLUICE_DETAIL_APART void unmark_changing(Slot& slot, DemandId demand) {
+        const RuleCache& rules = engine_.rules;
+        ledger().place_waiting_bytes();
+        const auto forget = [&](const Box& part) {
+            backlogs().marks.update(backlogs().of(slot).marks, part, [](Mark& mark, RunKey, RunKey) { mark = {}; });
+        };
+        for (const Box& part : stale_)
+            slot.for_each(part, [&](const Cell& cell, RunKey begin, RunKey end) {
+                const Demand& pending = rules.demand(cell.pending);
+                if (!pending.can_settle() || pending.layout != rules.demand(demand).layout ||
+                    rules.state(cell.state).hold != State::Hold::none)
+                    slot.runs ? slot.keys().for_each_box(begin, end, forget) : forget(part);
+            });
+    }
+
     // The slot's backlog, ready for reads on this queue and in this layout.
-    Backlog& backlog_for(Slot& slot, DemandId demand) {
+    SLUICE_DETAIL_HOT Backlog& backlog_for(Slot& slot, DemandId demand) {
         const VkImageLayout layout = engine_.rules.demand(demand).layout;
-        if (slot.lag == Slot::Lag::reads) {
-            Backlog& backlog = backlogs().of(slot);
-            if (backlog.queue == engine_.queue && backlog.layout == layout) return backlog;
-            if (!backlog.reads.rows().empty() || backlog.marked[0]) catch_up(slot, slot.shape.whole());
-        }
+        Backlog* backlog = slot.lag == Slot::Lag::reads ? &backlogs().of(slot) : nullptr;
+        return backlog && backlog->queue == engine_.queue && backlog->layout == layout
+                   ? *backlog
+                   : make_ready(slot, backlog, layout);
+    }
+
+    SLUICE_DETAIL_APART Backlog& make_ready(Slot& slot, const Backlog* old, VkImageLayout layout) {
+        if (old && (!old->reads.rows().empty() || old->marked[0])) catch_up(slot, slot.shape.whole());
         if (slot.settled) ledger().touch(slot, slot.shape.whole());
         Backlog& backlog = backlogs().ensure(slot);
         backlog.quiet = 0;
@@ -163,9 +193,9 @@ private:
         return backlog;
     }
 
-    // A table is worth its memory while it is no larger than the run map. Ranges that never come again stay below that.
+    // Ranges that never come again would fill any table, so one stays small or about as large as the run map.
     SLUICE_DETAIL_APART void make_room(Slot& slot, Backlog& backlog) {
-        if (backlog.reads.rows().size() < 256 + 2 * slot.rough_run_count()) return;
+        if (backlog.reads.rows().size() < 4096 + 2 * slot.rough_run_count()) return;
         slot.lag = Slot::Lag::catching_up;
         empty_table(slot, backlog);
         slot.lag = Slot::Lag::reads;
@@ -189,89 +219,79 @@ private:
     }
 
     void put(Slot& slot, Backlog& backlog, const Box& box, DemandId demand, Tick tick, std::uint64_t step) {
-        if (slot.rough_run_count() > Ledger::few_runs && covers_many_runs(slot, box))
+        if (slot.rough_run_count() > Backlog::few_runs && covers_many_runs(slot, box))
             mark(slot, backlog, box, demand, tick, step);
         else
             tell_cells(slot, backlog, box, demand, tick, step);
     }
 
-    void tell_cells(Slot& slot, const Backlog& backlog, const Box& box, DemandId demand, Tick tick,
-                    std::uint64_t step) {
+    SLUICE_DETAIL_LOOP void tell_cells(Slot& slot, const Backlog& backlog, const Box& box, DemandId demand, Tick tick,
+                                       std::uint64_t step) {
         if (step == ledger().step()) return ledger().declare(slot, box, demand);
-        ledger().update(slot, box, [&](Cell& cell, RunKey, RunKey) {
+        ledger().update(slot, box, [&](Cell& cell, RunKey, RunKey) SLUICE_DETAIL_HOT_LAMBDA {
             engine_.note_read(slot, cell, demand, backlog.queue, tick, step);
         });
     }
 
     // Its place among those that marks stand for.
-    std::uint8_t bit_of(Slot& slot, Backlog& backlog, DemandId demand) {
+    SLUICE_DETAIL_HOT std::uint32_t bit_of(Slot& slot, Backlog& backlog, DemandId demand) {
         for (unsigned at = 0; at < backlog.marked.size(); ++at) {
             if (!backlog.marked[at]) backlog.marked[at] = demand;
-            if (backlog.marked[at] == demand) return static_cast<std::uint8_t>(1U << at);
+            if (backlog.marked[at] == demand) return 1U << at;
         }
+        return start_marks_anew(slot, backlog, demand);
+    }
+
+    SLUICE_DETAIL_COLD std::uint32_t start_marks_anew(Slot& slot, Backlog& backlog, DemandId demand) {
         const Slot::Lag lag = std::exchange(slot.lag, Slot::Lag::catching_up);
         take_marks(slot, backlog, slot.shape.whole());
         slot.lag = lag;
         backlog.has_marks = true;
-        return bit_of(slot, backlog, demand);
+        backlog.marked[0] = demand;
+        return 1;
     }
 
-    void find_loud(const Slot& slot, const Box& box, DemandId demand) {
-        RunKey first = 0, last = 0;
-        const auto close = [&] {
-            if (first != last) slot.keys().for_each_box(first, last, [&](const Box& part) { loud_.push_back(part); });
-        };
-        slot.for_each(box, [&](const Cell& cell, RunKey begin, RunKey end) {
-            if (is_quiet(slot, cell, demand)) return;
-            if (begin != last) {
-                close();
-                first = begin;
-            }
-            last = end;
-        });
-        close();
-    }
-
-    void mark(Slot& slot, Backlog& backlog, const Box& box, DemandId demand, Tick tick, std::uint64_t step) {
-        const std::uint8_t bit = bit_of(slot, backlog, demand);
+    SLUICE_DETAIL_LOOP void mark(Slot& slot, Backlog& backlog, const Box& box, DemandId demand, Tick tick,
+                                 std::uint64_t step) {
+        const std::uint32_t bit = bit_of(slot, backlog, demand);
         const Timelines* timelines = engine_.timelines.get();
         const auto is_over = [&](Tick its) { return timelines && timelines->is_finished(backlog.queue, its); };
         backlog.has_marks = true;
-        backlogs().marks.update(backlog.marks, box, [&](Mark& mark, RunKey, RunKey) {
-            mark.quiet |= bit;
+        const auto add = [&](Mark& mark) {
             // A later read stands for one that the host has waited for.
-            if (step < mark.step) {
-                if (!is_over(tick)) mark.read |= bit;
-            } else if (step == mark.step) {
-                mark.in_step |= bit;
-            } else {
-                const auto earlier = static_cast<std::uint8_t>(is_over(mark.tick) ? 0 : mark.read | mark.in_step);
-                mark = {step, tick, mark.quiet, earlier, bit};
+            if (step > mark.step) {
+                const std::uint32_t earlier =
+                    is_over(mark.tick) ? 0 : mark.those(Mark::earlier) | mark.those(Mark::latest);
+                mark = {step, tick, mark.those(Mark::quiet) | earlier * Mark::earlier};
             }
-        });
+            const std::uint32_t when = step == mark.step ? Mark::latest : is_over(tick) ? 0 : Mark::earlier;
+            mark.masks |= bit * (Mark::quiet | when);
+        };
+        if (slot.shape.is_whole(box)) return backlogs().marks.update_all(backlog.marks, add);
+        backlogs().marks.update(backlog.marks, box, [&](Mark& mark, RunKey, RunKey) { add(mark); });
     }
 
-    void take_marks(Slot& slot, Backlog& backlog, const Box& box) {
-        const auto tell = [&](const Mark& mark, const Box& part) {
-            const auto tell_all = [&](unsigned reads, std::uint64_t step) {
-                for (; reads; reads &= reads - 1)
-                    tell_cells(slot, backlog, part, backlog.marked[static_cast<unsigned>(std::countr_zero(reads))],
-                               mark.tick, step);
-            };
-            // Earlier reads count as those of the last step, unless that is still open.
-            if (mark.step != ledger().step()) return tell_all(mark.read | mark.in_step, mark.step);
-            tell_all(mark.read, mark.step - 1);
-            tell_all(mark.in_step, mark.step);
+    SLUICE_DETAIL_HOT void tell_marked(Slot& slot, const Backlog& backlog, const Box& box, const Mark& mark) {
+        const auto tell = [&](std::uint32_t reads, std::uint64_t step) {
+            for (; reads; reads &= reads - 1)
+                tell_cells(slot, backlog, box, backlog.marked[static_cast<unsigned>(std::countr_zero(reads))],
+                           mark.tick, step);
         };
+        // Earlier reads count as those of the last step, unless that is still open.
+        const bool is_open = mark.step == ledger().step();
+        if (is_open) tell(mark.those(Mark::earlier), mark.step - 1);
+        tell(mark.those(Mark::latest) | (is_open ? 0 : mark.those(Mark::earlier)), mark.step);
+    }
+
+    SLUICE_DETAIL_LOOP void take_marks(Slot& slot, Backlog& backlog, const Box& box) {
         Ranges<Mark>& marks = backlog.marks;
-        if (marks.runs || marks.whole.quiet)
-            backlogs().marks.update(marks, box, [&](Mark& mark, RunKey begin, RunKey end) {
-                if (marks.runs)
-                    marks.keys().for_each_box(begin, end, [&](const Box& part) { tell(mark, part); });
-                else
-                    tell(mark, box);
-                mark = {};
-            });
+        backlogs().marks.update(marks, box, [&](Mark& mark, RunKey begin, RunKey end) SLUICE_DETAIL_HOT_LAMBDA {
+            if (mark.masks && marks.has_rows)
+                marks.keys().for_each_box(begin, end, [&](const Box& part) { tell_marked(slot, backlog, part, mark); });
+            else if (mark.masks)
+                tell_marked(slot, backlog, {begin, end, box.mip_begin, box.mip_end, box.planes}, mark);
+            mark = {};
+        });
         if (!slot.shape.is_whole(box)) return;
         backlog.has_marks = false;
         backlog.marked = {};
@@ -280,7 +300,8 @@ private:
     Engine& engine_;
     DemandCache& demands_;
     bool limits_tables_;
-    List<Box> loud_;
+    List<Box> stale_;
+    bool has_stale_marks_ = false;  // Other reads have marked some of them.
 };
 
 }  // namespace sluice::detail

@@ -85,7 +85,8 @@ private:
             return ((stages * 9 + access) * 9 + rest * 4 + traits) * golden_ratio;
         }
         SLUICE_DETAIL_HOT friend bool operator==(const Key& a, const Key& b) {
-            return a.stages == b.stages && a.access == b.access && a.rest == b.rest && a.traits == b.traits;
+            return SLUICE_DETAIL_USUALLY(a.stages == b.stages) && SLUICE_DETAIL_USUALLY(a.access == b.access) &&
+                   SLUICE_DETAIL_USUALLY(a.rest == b.rest) && SLUICE_DETAIL_USUALLY(a.traits == b.traits);
         }
     };
 

@@ -9,7 +9,7 @@
 namespace sluice::detail {
 
 // Whether the pass has such a map, and neither a target nor a use in the step says which image that is.
-inline bool lacks_map(const Stream& stream, const VkRenderingInfo& info, int type, const Target& target, Access read) {
+inline bool lacks_map(Stream& stream, const VkRenderingInfo& info, int type, const Target& target, Access read) {
     if (target.image || MapAttachment::of(info, type).view == VK_NULL_HANDLE) return false;
     bool is_declared = false;
     stream.engine.ledger.for_each_declared([&](const Slot& slot, const Box& box) {

@@ -16,27 +16,29 @@ SLUICE_DETAIL_HOT Result accepted(Stream& stream) {
 }
 
 SLUICE_DETAIL_HOT bool is_usual(const Stream& stream, const Slot& slot, const DemandCache::Known* known) {
-    return known && !known->rare && !slot.needs_full_check() && !stream.modes.fast_path_off();
+    return SLUICE_DETAIL_USUALLY(known && !known->rare && !slot.needs_full_check() && !stream.modes.fast_path_off());
 }
 
 // A read that needs nothing can't be refused, so it may skip the checks wherever it is. False if it isn't declared.
-SLUICE_DETAIL_APART inline bool try_read(Stream& stream, Slot& slot, const Box& box, DemandCache::Known known) {
+SLUICE_DETAIL_HOT bool try_read(Stream& stream, Slot& slot, const Box& box, DemandCache::Known known) {
     Ledger& ledger = stream.engine.ledger;
     DeferredReads& deferred = stream.deferred;
     if (!stream.may_defer(slot)) return false;
+    ledger.place_waiting_bytes();
     // A read of all of a resource in one state settles instead.
     const bool settles = !slot.runs && slot.lag == Slot::Lag::none && slot.shape.is_whole(box);
-    if (Backlog* backlog = settles ? nullptr : deferred.find_quiet(slot, known.demand)) {
+    const bool suits_marks = deferred.suits_marks(slot, box);
+    if (Backlog* backlog = settles || suits_marks ? nullptr : deferred.find_quiet(slot, known.demand)) {
         deferred.add(slot, *backlog, Read::of(box, known.number));
         return true;
     }
     const bool has_checks = !is_usual(stream, slot, &known);
-    if (deferred.suits_marks(slot, box)) {
-        for (const Box& part : deferred.loud_parts(slot, box, known.demand))
+    if (suits_marks) {
+        for (const Box& part : deferred.stale_parts(slot, box, known.demand))
             if (has_checks ? !!find_refusal(stream, {&slot, part, known.demand}, stream.allowed_barriers())
                            : slot.is_image() && ledger.obstacle(slot, part, known.demand))
                 return false;
-        deferred.mark_rest(slot, box, known.demand);
+        deferred.mark_rest(slot, box, known.demand, has_checks);
         return true;
     }
     if (!has_checks) return false;
@@ -69,7 +71,7 @@ SLUICE_DETAIL_APART inline Result declare_whole(Stream& stream, Slot& slot, cons
                : use_in_full(stream, slot.id, usage, nullptr);
 }
 
-SLUICE_DETAIL_HOT Result use_unsettled(Stream& stream, Slot& slot, const Usage& usage) {
+SLUICE_DETAIL_APART inline Result use_unsettled(Stream& stream, Slot& slot, const Usage& usage) {
     const DemandCache::Known* known = stream.demands.find(usage, slot.shape.traits);
     const bool is_declared =
         is_usual(stream, slot, known) && stream.used.has(slot) &&
@@ -77,11 +79,9 @@ SLUICE_DETAIL_HOT Result use_unsettled(Stream& stream, Slot& slot, const Usage& 
     return is_declared ? accepted(stream) : declare_whole(stream, slot, usage, known);
 }
 
-// The slot has settled reads, but this may not be one of them, or they may be from an earlier submission or recording.
-SLUICE_DETAIL_APART inline Result use_perhaps_settled(Stream& stream, Slot& slot, const Usage& usage) {
-    const UsageNumber number = stream.demands.numbers.guess(usage);
-    if (!stream.demands.numbers.is(number, usage) || !(slot.settled & mask_of(number)) || slot.whole.pending)
-        return use_unsettled(stream, slot, usage);
+// A read that is settled, but as of an earlier submission or recording, or that needs room in the list.
+SLUICE_DETAIL_APART inline Result renew_settled(Stream& stream, Slot& slot, const Usage& usage, UsageNumber number) {
+    if (slot.whole.pending) return use_unsettled(stream, slot, usage);
     if (stream.settled.are_trusted(slot) || stream.settled.can_renew(slot)) {
         stream.settled.repeat_whole(slot, number);
         return accepted(stream);
@@ -92,87 +92,138 @@ SLUICE_DETAIL_APART inline Result use_perhaps_settled(Stream& stream, Slot& slot
                : use_unsettled(stream, slot, usage);
 }
 
+SLUICE_DETAIL_APART inline Result use_among_settled(Stream& stream, Slot& slot, const Usage& usage) {
+    const UsageNumber number = stream.demands.numbers.guess(usage);
+    if (!stream.front().usages[number].are(usage) || !slot.settled.has(number))
+        return use_unsettled(stream, slot, usage);
+    return stream.engine.ledger.repeat(slot, {0, 0, number}) ? accepted(stream)
+                                                             : renew_settled(stream, slot, usage, number);
+}
+
 // What `Front::repeat` has left.
-inline Result use_slot(Stream* stream, SlotHead& head, const Usage& usage) {
+inline Result use_whole(Stream* stream, SlotHead& head, const Usage& usage) {
     Slot& slot = static_cast<Slot&>(head);
-    if (slot.settled & Slot::listed) {
-        const UsageNumber number = stream->demands.numbers.guess(usage);
-        return stream->demands.numbers.is(number, usage) && stream->settled.repeat(slot, {0, 0, number})
-                   ? accepted(*stream)
-                   : use_perhaps_settled(*stream, slot, usage);
-    }
-    return slot.settled && !stream->settled.are_trusted(slot) ? use_perhaps_settled(*stream, slot, usage)
-                                                              : use_unsettled(*stream, slot, usage);
+    const UsageNumber only = slot.settled.only();
+    if (!only) return slot.settled ? use_among_settled(*stream, slot, usage) : use_unsettled(*stream, slot, usage);
+    return slot.step < stream->front().trusted_since && stream->front().usages[only].are(usage)
+               ? renew_settled(*stream, slot, usage, only)
+               : use_unsettled(*stream, slot, usage);
 }
 
-SLUICE_DETAIL_APART inline Result use_whole(Stream& stream, ResourceId id, const Usage& usage) {
-    SlotHead* slot = stream.front().find(id);
-    if (!slot) return use_in_full(stream, id, usage, nullptr);
-    return stream.front().repeat(*slot, usage) ? Result::ok : use_slot(&stream, *slot, usage);
+// The stream has no slot for it yet, or had changes to catch up with.
+inline Result use_unfound(Stream& stream, ResourceId id, const Usage& usage, const Part& part) {
+    return use_in_full(stream, id, usage, part.subresources, part.bytes);
 }
 
-// Parts
+// Parts. A `Range` is an offset and a size, or a pointer to subresources, so that it stays in registers.
 
-SLUICE_DETAIL_HOT bool to_plain_box(const Shape& shape, ByteRange bytes, Box& box) { return to_box(shape, bytes, box); }
-
-SLUICE_DETAIL_HOT bool to_plain_box(const Shape& shape, const VkImageSubresourceRange* range, Box& box) {
-    return range->aspectMask == shape.traits.aspects && !shape.traits.has(Traits::slices) && to_box(shape, *range, box);
+SLUICE_DETAIL_HOT bool to_plain_box(Box& box, const Shape& shape, VkDeviceSize offset, VkDeviceSize size) {
+    return to_box(shape, ByteRange{offset, size}, box);
 }
 
-SLUICE_DETAIL_HOT Result use_in_full(Stream& stream, ResourceId id, const Usage& usage, ByteRange bytes) {
-    return use_in_full(stream, id, usage, nullptr, bytes);
+SLUICE_DETAIL_HOT bool to_plain_box(Box& box, const Shape& shape, const VkImageSubresourceRange* range) {
+    return SLUICE_DETAIL_USUALLY(range->aspectMask == shape.traits.aspects && !shape.traits.has(Traits::slices)) &&
+           to_box(shape, *range, box);
 }
 
-// `Range` is bytes, or a pointer to subresources.
-template <class Range>
-SLUICE_DETAIL_APART Result declare_part(Stream& stream, Slot& slot, const Usage& usage, Range range) {
-    Box box;
-    if (!to_plain_box(slot.shape, range, box)) return use_in_full(stream, slot.id, usage, range);
-    if (slot.shape.is_whole(box)) return use_whole(stream, slot.id, usage);
+inline Result use_part_in_full(Stream& stream, ResourceId id, const Usage& usage, VkDeviceSize offset,
+                               VkDeviceSize size) {
+    return use_in_full(stream, id, usage, nullptr, {offset, size});
+}
+
+inline Result use_part_in_full(Stream& stream, ResourceId id, const Usage& usage,
+                               const VkImageSubresourceRange* range) {
+    return use_in_full(stream, id, usage, range);
+}
+
+template <class... Range>
+SLUICE_DETAIL_APART Result declare_part(Stream& stream, Slot& slot, const Usage& usage, Range... range) {
+    Ledger& ledger = stream.engine.ledger;
     const DemandCache::Known* known = stream.demands.find(usage, slot.shape.traits);
-    if (!known) return use_in_full(stream, slot.id, usage, range);
-
-    if (known->number && stream.settled.are_trusted(slot)) {
-        stream.engine.ledger.repeats.reserve(stream.engine.ledger.repeats.size() + 1);
-        if (stream.settled.repeat(slot, Read::of(box, known->number))) return accepted(stream);
+    Box box;
+    if (!known || !to_plain_box(box, slot.shape, range...)) return use_part_in_full(stream, slot.id, usage, range...);
+    if (slot.shape.is_whole(box))
+        return stream.front().repeat(slot, usage) ? Result::ok : use_whole(&stream, slot, usage);
+    if (known->number && slot.settled.has(known->number)) {
+        ledger.repeats.reserve(ledger.repeats.size() + 1);
+        if (ledger.repeat(slot, Read::of(box, known->number))) return accepted(stream);
     }
-    return try_declare(stream, slot, box, *known) ? accepted(stream) : use_in_full(stream, slot.id, usage, range);
+    return try_declare(stream, slot, box, *known) ? accepted(stream)
+                                                  : use_part_in_full(stream, slot.id, usage, range...);
+}
+
+SLUICE_DETAIL_APART inline Result place_bytes(Stream& stream) {
+    stream.engine.ledger.place_bytes();
+    return accepted(stream);
 }
 
 // Only a resource that the recording has used has runs.
-template <class Range>
-SLUICE_DETAIL_APART Result use_run(Stream& stream, Slot& slot, const Usage& usage, Range range) {
+SLUICE_DETAIL_LOOP inline Result use_runs(Stream& stream, Slot& slot, const Usage& usage, VkDeviceSize offset,
+                                          VkDeviceSize size) {
+    const DemandCache::Known* known = stream.demands.find(usage, slot.shape.traits);
+    Box box;
+    if (!is_usual(stream, slot, known) || !to_plain_box(box, slot.shape, offset, size) ||
+        box.end - box.begin == slot.shape.length)
+        return declare_part(stream, slot, usage, offset, size);
+    return stream.engine.ledger.declare_bytes(slot, box.begin, box.end, known->demand) ? accepted(stream)
+                                                                                       : place_bytes(stream);
+}
+
+SLUICE_DETAIL_LOOP inline Result use_runs(Stream& stream, Slot& slot, const Usage& usage,
+                                          const VkImageSubresourceRange* range) {
     const DemandCache::Known* known = stream.demands.find(usage, slot.shape.traits);
     Box box;
     RunKey begin = 0, end = 0;
-    return is_usual(stream, slot, known) && to_plain_box(slot.shape, range, box) &&
+    return is_usual(stream, slot, known) && to_plain_box(box, slot.shape, range) &&
                    slot.keys().as_interval(box, begin, end) &&
                    stream.engine.ledger.declare_within_run(slot, begin, end, known->demand)
                ? accepted(stream)
                : declare_part(stream, slot, usage, range);
 }
 
-template <class Range>
-SLUICE_DETAIL_APART Result add_read(Stream& stream, Slot& slot, UsageNumber number, Range range) {
+template <class... Range>
+SLUICE_DETAIL_APART Result add_read(Stream& stream, Slot& slot, UsageNumber number, Range... range) {
     Box box;
-    to_plain_box(slot.shape, range, box);
+    to_plain_box(box, slot.shape, range...);
     stream.deferred.add_new(slot, stream.engine.ledger.backlogs.of(slot), Read::of(box, number));
     return accepted(stream);
 }
 
-template <class Range>
-SLUICE_DETAIL_HOT Result use_part(Stream& stream, Slot& slot, const Usage& usage, Range range) {
-    if (slot.lag != Slot::Lag::reads && slot.runs) return use_run(stream, slot, usage, range);
+template <class... Range>
+SLUICE_DETAIL_APART Result use_quiet_part(Stream& stream, Slot& slot, const Usage& usage, Range... range) {
     const UsageNumber number = stream.demands.numbers.guess(usage);
-    if (Box box; stream.demands.numbers.is(number, usage) && to_plain_box(slot.shape, range, box)) {
-        const Read read = Read::of(box, number);
-        if (stream.settled.repeat(slot, read)) return accepted(stream);
-        Backlog* backlog = stream.deferred.where_quiet(slot, mask_of(number));
-        if (backlog && !stream.modes.forbid_short_cuts())
-            return stream.deferred.repeat(slot, *backlog, read) ? accepted(stream)
-                                                                : add_read(stream, slot, number, range);
-    }
-    return declare_part(stream, slot, usage, range);
+    Backlog* const backlog = stream.front().usages[number].are(usage)
+                                 ? DeferredReads::where_quiet(stream.engine, slot, mask_of(number))
+                                 : nullptr;
+    Box box;
+    if (!backlog || stream.modes.forbid_short_cuts() || !to_plain_box(box, slot.shape, range...))
+        return declare_part(stream, slot, usage, range...);
+    return DeferredReads::repeat(stream.engine, slot, *backlog, Read::of(box, number))
+               ? accepted(stream)
+               : add_read(stream, slot, number, range...);
+}
+
+template <class... Range>
+SLUICE_DETAIL_APART Result use_settled_part(Stream& stream, Slot& slot, const Usage& usage, Range... range) {
+    const UsageNumber number = stream.demands.numbers.guess(usage);
+    Box box;
+    return stream.front().usages[number].are(usage) && slot.settled.has(number) &&
+                   to_plain_box(box, slot.shape, range...) && stream.engine.ledger.repeat(slot, Read::of(box, number))
+               ? accepted(stream)
+               : declare_part(stream, slot, usage, range...);
+}
+
+template <class... Range>
+Result use_part(Stream* stream, SlotHead& head, const Usage& usage, Range... range) {
+    Slot& slot = static_cast<Slot&>(head);
+    if (slot.lag == Slot::Lag::reads) return use_quiet_part(*stream, slot, usage, range...);
+    if (slot.runs) return use_runs(*stream, slot, usage, range...);
+    const UsageNumber number{slot.settled.index_for_parts()};
+    Box box;
+    return stream->front().usages[number].are(usage) && to_plain_box(box, slot.shape, range...) &&
+                   stream->engine.ledger.add_repeat(slot, Read::of(box, number))
+               ? accepted(*stream)
+               : use_settled_part(*stream, slot, usage, range...);
 }
 
 }  // namespace sluice::detail

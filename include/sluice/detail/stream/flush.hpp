@@ -4,7 +4,9 @@
 #include <vulkan/vulkan_core.h>
 
 #include <cstdint>
+#include <new>
 
+#include "../engine/resolve.hpp"
 #include "stream.hpp"
 
 namespace sluice::detail {
@@ -19,7 +21,7 @@ SLUICE_DETAIL_HOT void note_barriers(Stream& stream, const BarrierList& barriers
 // Ends the step, and adds its barriers to `out`.
 SLUICE_DETAIL_LOOP inline void resolve(Stream& stream, BarrierList& out) {
     stream.front().step_open = false;
-    stream.engine.resolve(out);
+    Resolver::run(stream.engine, out);
     note_barriers(stream, out);
     // The observer must hear every use.
     if (stream.modes.has(Modes::observed)) stream.settled.distrust(false);
@@ -50,28 +52,37 @@ inline Batch begin_rendering(Stream& stream, std::uint32_t view_mask) {
 }
 
 // A plain flush before a part of a pass stands for all of that part.
-SLUICE_DETAIL_APART inline Batch flush_slowly(Stream& stream) {
-    if (!stream.held.declares_part_of_pass()) return flush_in_full(stream, stream.barriers);
-    const Batch batch = begin_rendering(stream, 0);
-    stream.held.end_pass();
-    return batch;
+SLUICE_DETAIL_APART inline void flush_slowly(Stream& stream, Batch& batch) {
+    const bool is_part_of_pass = stream.held.declares_part_of_pass();
+    batch = is_part_of_pass ? begin_rendering(stream, 0) : flush_in_full(stream, stream.barriers);
+    if (is_part_of_pass) stream.held.end_pass();
 }
 
-SLUICE_DETAIL_HOT Batch flush(Stream& stream) {
-    if (stream.modes.fast_path_off() || stream.context.config.serialize) [[unlikely]]
-        return flush_slowly(stream);
-    if (!stream.engine.ledger.has_declared()) {
-        stream.front().step_open = false;
-        stream.engine.ledger.end_step();
-        return {};
-    }
+SLUICE_DETAIL_LOOP inline void flush_declared(Stream& stream, Batch& batch) {
     stream.barriers.clear();
-    resolve(stream, stream.barriers);
-    return stream.barriers.view();
+    Resolver::run(stream.engine, stream.barriers);
+    if (stream.barriers.empty()) return;
+    note_barriers(stream, stream.barriers);
+    // Assigning it would go through a copy, whose wide loads stall on its narrow stores.
+    ::new (&batch) Batch(stream.barriers.view());
+}
+
+// The batch comes in empty, and most often stays so.
+SLUICE_DETAIL_HOT void flush(Stream& stream, Batch& batch) {
+    Ledger& ledger = stream.engine.ledger;
+    if (stream.modes.fast_path_off()) [[unlikely]]
+        return flush_slowly(stream, batch);
+    ledger.front.step_open = false;
+    if (ledger.has_declared_whole() || ledger.has_declared_runs()) return flush_declared(stream, batch);
+    ledger.end_step();
 }
 
 inline Batch flush_into(Stream& stream, VkCommandBuffer cmd) {
-    return stream.commands.record_result_of(cmd, "flush", [&] { return flush(stream); });
+    return stream.commands.record_result_of(cmd, "flush", [&] {
+        Batch batch;
+        flush(stream, batch);
+        return batch;
+    });
 }
 
 inline Result record(Stream& stream, VkCommandBuffer cmd, const Batch& batch) {

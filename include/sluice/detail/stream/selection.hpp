@@ -11,10 +11,8 @@ namespace sluice::detail {
 
 // The two `to_box` functions return false for a range that is outside the resource, or empty.
 SLUICE_DETAIL_HOT bool to_box(const Shape& shape, ByteRange bytes, Box& box) {
-    const std::uint64_t left = shape.length - bytes.offset;
-    const std::uint64_t size = bytes.size == VK_WHOLE_SIZE ? left : bytes.size;
-    box = {bytes.offset, bytes.offset + size};
-    return bytes.offset < shape.length && size - 1 < left;
+    box = {bytes.offset, bytes.size == VK_WHOLE_SIZE ? shape.length : bytes.offset + bytes.size};
+    return SLUICE_DETAIL_USUALLY(box.begin < box.end && box.end <= shape.length);
 }
 
 SLUICE_DETAIL_HOT bool to_box(const Shape& shape, const VkImageSubresourceRange& range, Box& box) {
@@ -25,8 +23,8 @@ SLUICE_DETAIL_HOT bool to_box(const Shape& shape, const VkImageSubresourceRange&
     box = {range.baseArrayLayer, std::uint64_t{range.baseArrayLayer} + layers,
            static_cast<std::uint8_t>(range.baseMipLevel), static_cast<std::uint8_t>(range.baseMipLevel + mips),
            shape.traits.all_planes()};
-    return range.baseMipLevel < shape.traits.mips && mips - 1 < mips_left && range.baseArrayLayer < shape.length &&
-           layers - 1 < layers_left;
+    return SLUICE_DETAIL_USUALLY(range.baseMipLevel < shape.traits.mips && mips - 1 < mips_left &&
+                                 range.baseArrayLayer < shape.length && layers - 1 < layers_left);
 }
 
 struct Selection {

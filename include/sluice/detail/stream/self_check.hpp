@@ -33,7 +33,8 @@ inline const char* broken_state_rule(Stream& stream, const Slot& slot, const Cel
                 rule = "repeating a settled or quiet read needs no barrier and is never refused";
         });
     };
-    if (stream.settled.are_trusted(slot)) check(slot.settled, stream.engine.queue, true);
+    if (stream.settled.are_trusted(slot) && stream.kind != Stream::Kind::plan)
+        check(slot.settled.usages(), stream.engine.queue, true);
     if (slot.lag == Slot::Lag::reads)
         check(stream.engine.ledger.backlogs.of(slot).quiet, stream.engine.ledger.backlogs.of(slot).queue, false);
     return rule;
@@ -62,7 +63,7 @@ inline const char* broken_slot_rule(Stream& stream, const Slot& slot, const List
             bool is_listed = false;
             for (const Region& each : declared) is_listed |= each.slot == &slot && each.box.overlaps(box);
             if (cell.pending &&
-                (!is_listed || slot.has_one_settled() || !stream.engine.ledger.in_step(slot) || !stream.is_step_open()))
+                (!is_listed || slot.settled.only() || !stream.engine.ledger.in_step(slot) || !stream.is_step_open()))
                 rule = "a pending demand is listed for the flush, in an open step, on a resource that isn't settled";
             if (!rule) rule = broken_state_rule(stream, slot, cell, box);
         });
@@ -76,7 +77,7 @@ inline const char* broken_slot_rule(Stream& stream, const Slot& slot, const List
 }
 
 inline const char* broken_rule(Stream& stream) {
-    const Ledger& ledger = stream.engine.ledger;
+    Ledger& ledger = stream.engine.ledger;
     if (stream.modes.has(Modes::committed) && (stream.unfinished() || !stream.is_local()))
         return "only a recorder or a plan is committed, and only between steps";
     if (!stream.engine.pieces.empty() || !stream.engine.buffer_barriers.empty() || stream.engine.ownership.has_due())

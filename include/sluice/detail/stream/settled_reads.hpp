@@ -3,7 +3,6 @@
 // Repeating one changes no cell. The step only remembers it, in case it goes on to use the resource in another way.
 #pragma once
 
-#include <bit>
 #include <cstdint>
 #include <utility>
 
@@ -42,29 +41,15 @@ public:
     // The same, where the step may do more.
     SLUICE_DETAIL_HOT void repeat_whole(Slot& slot, UsageNumber usage) {
         renew(slot);
-        if (slot.settled & Slot::listed) ledger().repeats.push_back({&slot, {0, 0, usage}});
-    }
-
-    // Adds the read to the step, if it is a trusted one and that takes no call. An empty box is all of the resource.
-    SLUICE_DETAIL_HOT bool repeat(Slot& slot, const Read& read) {
-        if (!(slot.settled & mask_of(read.usage())) || slot.step < ledger().front.trusted_since || slot.whole.pending ||
-            ledger().repeats.is_full())
-            return false;
-        if (!(slot.settled & Slot::listed)) {
-            if (ledger().in_step(slot)) return true;
-            slot.settled |= Slot::listed;
-        }
-        slot.step = ledger().step();
-        ledger().repeats.push_back_in_room({&slot, read});
-        return true;
+        if (!slot.settled.only()) ledger().repeats.push_back({&slot, {0, 0, usage}});
     }
 
     // Declares what the step has repeated of the slot.
     void declare(Slot& slot) {
         take_back_ahead();
         if (!ledger().has_repeats(slot)) return;
-        if (slot.has_one_settled())
-            return ledger().declare_repeat(slot, slot.shape.whole(), demand_of(slot, only_usage(slot)));
+        if (slot.settled.only())
+            return ledger().declare_repeat(slot, slot.shape.whole(), demand_of(slot, slot.settled.only()));
         // A search for each slot would take quadratic time.
         if (std::exchange(searched_step_, ledger().step()) != ledger().step()) searches_ = 0;
         declare_listed(++searches_ > 8 ? nullptr : &slot);
@@ -83,8 +68,6 @@ public:
 private:
     Ledger& ledger() const { return engine_.ledger; }
 
-    static UsageNumber only_usage(const Slot& slot) { return static_cast<UsageNumber>(std::countr_zero(slot.settled)); }
-
     DemandId demand_of(const Slot& slot, UsageNumber usage) {
         return demands_.demand_on_queue(demands_.numbers.usage(usage), slot.shape.traits, demands_.queue());
     }
@@ -93,9 +76,9 @@ private:
     void take_back_ahead() {
         for (Slot* each : ledger().ahead) {
             if (!each->settled) continue;  // Its resource was removed.
-            const DemandId demand = demand_of(*each, only_usage(*each));
+            const DemandId demand = demand_of(*each, each->settled.only());
             each->whole.state = RuleCache::untouched;
-            each->settled = 0;
+            each->settled = {};
             ledger().declare_repeat(*each, each->shape.whole(), demand);
         }
         ledger().ahead.clear();

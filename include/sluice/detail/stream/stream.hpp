@@ -46,7 +46,9 @@ class Stream : private LateReads {
 public:
     enum class Kind : std::uint8_t { tracker, recorder, plan };
 
-    Stream(Context& shared, Kind its_kind) : engine(shared.config, *this), context(shared), kind(its_kind) {}
+    Stream(Context& shared, Kind its_kind) : engine(shared.config, *this), context(shared), kind(its_kind) {
+        modes.set(Modes::serializes, shared.config.serialize);
+    }
     Stream(const Stream&) = delete;
     Stream& operator=(const Stream&) = delete;
     virtual ~Stream() = default;
@@ -157,7 +159,7 @@ public:
     }
 
     virtual void restart() {
-        engine.ledger.drain([](Slot&, const Box&, DemandId) {});
+        engine.ledger.drop_step();
         used.start_recording();
         held.abandon_pass();
         modes.set(Modes::committed, false);

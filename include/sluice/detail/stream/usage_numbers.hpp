@@ -15,21 +15,20 @@ class UsageNumbers {
 public:
     explicit UsageNumbers(Front& front) : usages_(front.usages) {}
 
-    // The usage's number if it `is` that one.
+    // The usage's number if it has one. Otherwise that of another usage, or 0.
     SLUICE_DETAIL_HOT UsageNumber guess(const Usage& usage) const { return numbers_[place_of(UsageWords::of(usage))]; }
-    SLUICE_DETAIL_HOT bool is(UsageNumber number, const Usage& usage) const { return usages_[number].are(usage); }
 
     Usage usage(UsageNumber number) const { return usages_[number].usage(); }
 
     // Gives it a number unless it has one. That is 0 once they have run out, and such a read just takes no short cut.
     SLUICE_DETAIL_COLD UsageNumber add(const Usage& usage) {
-        if (is(guess(usage), usage)) return guess(usage);
-        if (count_ + 1 == end_of_numbers) return {};
-        usages_[++count_] = UsageWords::of(usage);
+        if (usages_[guess(usage)].are(usage)) return guess(usage);
+        if (end_ == end_of_usage_numbers) return {};
+        usages_[end_++] = UsageWords::of(usage);
         const std::uint64_t working = multiplier_;
         for (int attempt = 0; attempt < 256; ++attempt, multiplier_ *= golden_ratio)
-            if (places_all()) return static_cast<UsageNumber>(count_);
-        usages_[count_--] = {};
+            if (places_all()) return static_cast<UsageNumber>(end_ - 1);
+        usages_[--end_] = {};
         multiplier_ = working;
         places_all();
         return {};
@@ -43,22 +42,21 @@ private:
     // No two may share a place, so that a look-up is one load.
     bool places_all() {
         numbers_ = {};
-        for (std::uint8_t number = 1; number <= count_; ++number)
+        for (std::uint8_t number = first_usage_number; number < end_; ++number)
             if (std::exchange(numbers_[place_of(usages_[number])], static_cast<UsageNumber>(number))) return false;
         return true;
     }
 
     std::uint64_t multiplier_ = golden_ratio;
     std::array<UsageNumber, 1024> numbers_{};
-    std::array<UsageWords, 64>& usages_;
-    std::uint8_t count_ = 0;
+    decltype(Front::usages)& usages_;
+    std::uint8_t end_ = first_usage_number;
 };
 
 // Calls `visit(number)` for the usages of a mask.
 template <class Visit>
 void for_each_usage(UsageMask usages, Visit visit) {
-    for (UsageMask rest = usages & ~SlotHead::listed; rest; rest &= rest - 1)
-        visit(static_cast<UsageNumber>(std::countr_zero(rest)));
+    for (UsageMask rest = usages; rest; rest &= rest - 1) visit(static_cast<UsageNumber>(std::countr_zero(rest)));
 }
 
 }  // namespace sluice::detail

@@ -48,7 +48,8 @@ public:
     SLUICE_DETAIL_HOT bool add_as_before(Slot& slot, const RuleCache& rules) {
         const State& state = rules.state(slot.whole.state);
         if (has(slot) || looks_up_all_ || state.phase != State::Phase::open ||
-            rules.demand(state.entry).usages != slot.settled || !registry_.holds(slot.id, slot.shape.traits))
+            rules.demand(state.entry).usages != slot.settled.usages() || !slot.settled.only() ||
+            !registry_.holds(slot.id, slot.shape.traits))
             return false;
         slot.step = ledger_.step();
         ledger_.ahead.push_back(&slot);
@@ -76,7 +77,7 @@ public:
 private:
     SLUICE_DETAIL_HOT void take_up(Slot& slot) {
         slot.step = first_step_;
-        slot.settled = 0;
+        slot.settled = {};
         slot.whole.state = RuleCache::untouched;
         all_.push_back(&slot);
     }
