@@ -75,7 +75,8 @@ struct Frame {
         std::variant<VkMemoryBarrier2, VkBufferMemoryBarrier2, VkImageMemoryBarrier2> vulkan;
         /// None for a global barrier.
         std::optional<std::size_t> resource = {};
-        /// One for each use that needs it. `Config::serialize` adds barriers that have none.
+        /// One for each use that it serves, which may be in a later step. `Config::serialize` adds barriers that have
+        /// none.
         std::vector<Reason> reasons = {};
         /// An event carries it, and not a barrier call.
         bool is_split = false;

@@ -6,6 +6,7 @@
 
 #include <vulkan/vulkan_core.h>
 
+#include <cstddef>
 #include <string>
 #include <variant>
 
@@ -65,6 +66,19 @@ inline std::string wait_text(const Frame::Wait& wait) {
     return "waits for " + what + " at " + std::string{bits_text(wait.semaphore.stageMask, stage_table)};
 }
 
+// For each step, a line for each use that a barrier of an earlier step serves.
+inline std::vector<std::vector<std::string>> served_earlier(const Frame& frame) {
+    std::vector<std::vector<std::string>> lines(frame.steps.size());
+    for (std::size_t at = 0; at < frame.steps.size(); ++at)
+        for (const Frame::Barrier& barrier : frame.steps[at].barriers)
+            for (const Frame::Reason& reason : barrier.reasons)
+                if (const std::size_t later = reason.later.step.value_or(0); later > at && later < lines.size())
+                    lines[later].push_back(in_quotes(frame.resources[reason.part.resource].name) + ", " +
+                                           range_of(frame, reason.part) + ": " + to_string(reason.hazard) +
+                                           ", served by the barrier before " + in_quotes(frame.steps[at].name));
+    return lines;
+}
+
 inline constexpr const char* no_reason = "no declared use needs it: it serializes, or serves work that wasn't seen";
 
 }  // namespace detail::explain
@@ -79,7 +93,7 @@ inline std::string to_string(const Frame& frame, const Frame::Step& step, const 
     return text + "\n  " + to_string(amd_cost(frame, step, barrier));
 }
 
-/// Every step with its barriers and waits, then the totals and the advice.
+/// Every step with its barriers, the earlier ones that serve it, and its waits, then the totals and the advice.
 inline std::string to_string(const Frame& frame) {
     using namespace detail::explain;
     std::string text;
@@ -88,8 +102,11 @@ inline std::string to_string(const Frame& frame) {
         for (const char each : lines) text.append(1, each).append(each == '\n' ? "  " : "");
         text += '\n';
     };
-    for (const Frame::Step& step : frame.steps) {
+    const std::vector<std::vector<std::string>> served = served_earlier(frame);
+    for (std::size_t at = 0; at < frame.steps.size(); ++at) {
+        const Frame::Step& step = frame.steps[at];
         text += step.name + '\n';
+        for (const std::string& line : served[at]) indent(line);
         for (const Frame::Barrier& barrier : step.barriers) indent(to_string(frame, step, barrier));
         for (const Frame::Wait& wait : step.waits) indent(wait_text(wait) + reasons_text(frame, wait.reasons));
     }

@@ -1,5 +1,6 @@
 #include "benchmarks/heap.hpp"
 #include "benchmarks/replay.hpp"
+#include "benchmarks/traces.hpp"
 #include "support/catch.hpp"
 
 namespace {
@@ -16,8 +17,10 @@ size_t warm_allocations(Frame frame) {
 
 TEST_CASE("a warm frame allocates nothing, on a tracker, a recorder or a plan") {
     const bool submits = GENERATE(false, true);
-    for (const bench::Workload& workload : {bench::ping_pong(), bench::mip_chain(), bench::layer_stream(),
-                                            bench::suballocated(), bench::upload(), bench::deferred()}) {
+    std::vector<bench::Workload> workloads;
+    for (const bench::MakeWorkload make : bench::made_up_workloads) workloads.push_back(make(1));
+    for (const char* name : bench::trace_names) workloads.push_back(bench::Trace{name});
+    for (const bench::Workload& workload : workloads) {
         INFO(workload.name);
         const size_t at_start = bench::allocation_count();
         sluice::Tracker tracker;

@@ -15,7 +15,8 @@ namespace {
 class Baseline {
 public:
     explicit Baseline(Workload workload) : workload_(std::move(workload)), previous_(workload_.resources.size()) {
-        for (const sluice::Usage& usage : usages) scopes_.push_back({usage.stages(), usage.access(), usage.layout()});
+        for (const sluice::Usage& usage : workload_.usages)
+            scopes_.push_back({usage.stages(), usage.access(), usage.layout()});
         run(workload_.setup);
     }
 

@@ -45,29 +45,33 @@ private:
     int frames_ = 1;
 };
 
-void run_in_turns(benchmark::State& state, const MakeFrame& make_subject, const MakeFrame& make_reference) {
+void run_in_turns(benchmark::State& state, const MakeFrame& make_subject, const MakeFrame& make_reference,
+                  size_t uses) {
     const Stopwatch subject{make_subject};
     const Stopwatch reference{make_reference};
     std::vector<double> ratios;
+    std::vector<double> times;
     std::vector<double> reference_times;
     size_t allocations = 0;
     for ([[maybe_unused]] const auto& turn : state) {
         const size_t before = allocation_count();
         const double seconds = subject.take_turn();
         allocations += allocation_count() - before;
+        times.push_back(seconds);
         reference_times.push_back(reference.take_turn());
         ratios.push_back(seconds / reference_times.back());
         state.SetIterationTime(seconds);
     }
     state.counters["ratio"] = median(ratios);
     state.counters["reference_us"] = median(reference_times) * 1e6;
+    if (uses != 0) state.counters["ns_per_use"] = median(times) * 1e9 / static_cast<double>(uses);
     state.counters["allocations"] = static_cast<double>(allocations) / (turns * subject.frames_per_turn());
 }
 
 }  // namespace
 
-void compare(const std::string& name, const MakeFrame& subject, const MakeFrame& reference) {
-    benchmark::RegisterBenchmark(name.c_str(), run_in_turns, subject, reference)
+void compare(const std::string& name, const MakeFrame& subject, const MakeFrame& reference, size_t uses) {
+    benchmark::RegisterBenchmark(name.c_str(), run_in_turns, subject, reference, uses)
         ->UseManualTime()
         ->Iterations(turns)
         ->Unit(benchmark::kMicrosecond);

@@ -10,28 +10,6 @@
 
 namespace bench {
 
-/// Indexed by Verb.
-inline constexpr sluice::Usage usages[] = {
-    sluice::usage::copy_src,
-    sluice::usage::copy_dst,
-    sluice::usage::blit_src,
-    sluice::usage::blit_dst,
-    sluice::usage::sampled(sluice::Shader::vertex),
-    sluice::usage::sampled(sluice::Shader::fragment),
-    sluice::usage::sampled(sluice::Shader::compute),
-    sluice::usage::storage_read(sluice::Shader::compute),
-    sluice::usage::storage_write(sluice::Shader::compute),
-    sluice::usage::storage_read(sluice::Shader::fragment),
-    sluice::usage::uniform(sluice::Shader::vertex),
-    sluice::usage::vertex_buffer,
-    sluice::usage::index_buffer,
-    sluice::usage::indirect,
-    sluice::usage::color_write,
-    sluice::usage::depth_write,
-};
-
-constexpr const sluice::Usage& usage_of(Verb verb) { return usages[static_cast<size_t>(verb)]; }
-
 /// A handle is a pointer or a 64-bit integer, depending on the platform.
 template <class Handle>
 Handle made_up_handle(uint64_t number) {
@@ -46,7 +24,7 @@ inline VkBufferCreateInfo buffer_info(const Shape& shape) {
             .usage = VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT |
                      VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT | VK_BUFFER_USAGE_STORAGE_BUFFER_BIT |
                      VK_BUFFER_USAGE_INDEX_BUFFER_BIT | VK_BUFFER_USAGE_VERTEX_BUFFER_BIT |
-                     VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT};
+                     VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT | VK_BUFFER_USAGE_UNIFORM_TEXEL_BUFFER_BIT};
 }
 
 inline VkImageCreateInfo image_info(const Shape& shape) {
@@ -54,7 +32,9 @@ inline VkImageCreateInfo image_info(const Shape& shape) {
         VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT | VK_IMAGE_USAGE_SAMPLED_BIT;
     return {.sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
             .imageType = VK_IMAGE_TYPE_2D,
-            .format = shape.is_depth ? VK_FORMAT_D32_SFLOAT : VK_FORMAT_R8G8B8A8_UNORM,
+            .format = shape.has_stencil ? VK_FORMAT_D32_SFLOAT_S8_UINT
+                      : shape.is_depth  ? VK_FORMAT_D32_SFLOAT
+                                        : VK_FORMAT_R8G8B8A8_UNORM,
             .extent = {4096, 4096, 1},
             .mipLevels = shape.mips,
             .arrayLayers = shape.layers,
@@ -66,7 +46,7 @@ inline VkImageCreateInfo image_info(const Shape& shape) {
 /// Adds a workload's resources to a tracker and runs its set-up. Resource n has the handle n + 1.
 class Replay {
 public:
-    Replay(sluice::Tracker& tracker, const Workload& workload) {
+    Replay(sluice::Tracker& tracker, const Workload& workload) : usages_(workload.usages) {
         ids_.reserve(workload.resources.size());
         for (const Shape& shape : workload.resources) {
             const uint64_t number = ids_.size() + 1;
@@ -76,6 +56,7 @@ public:
             } else {
                 ids.image = tracker.add_image(made_up_handle<VkImage>(number), image_info(shape));
                 ids.aspect = shape.is_depth ? VK_IMAGE_ASPECT_DEPTH_BIT : VK_IMAGE_ASPECT_COLOR_BIT;
+                if (shape.has_stencil) ids.aspect |= VK_IMAGE_ASPECT_STENCIL_BIT;
             }
         }
         for (const Step& step : workload.setup) {
@@ -89,7 +70,7 @@ public:
     void declare(Target& target, const Step& step) const {
         for (const Use& use : step) {
             const Ids& ids = ids_[use.resource];
-            const sluice::Usage& usage = usage_of(use.verb);
+            const sluice::Usage& usage = usages_[static_cast<size_t>(use.verb)];
             if (ids.aspect == 0) {
                 const VkDeviceSize size = use.part.count != 0 ? use.part.count : VK_WHOLE_SIZE;
                 target.use(ids.buffer, usage, sluice::ByteRange{use.part.first, size});
@@ -115,6 +96,7 @@ private:
         VkImageAspectFlags aspect = 0;  // zero for a buffer
     };
 
+    std::vector<sluice::Usage> usages_;
     std::vector<Ids> ids_;
 };
 

@@ -5,6 +5,7 @@
 #include "baseline.hpp"
 #include "compare.hpp"
 #include "scene.hpp"
+#include "traces.hpp"
 #include "unfriendly.hpp"
 
 namespace bench {
@@ -121,15 +122,20 @@ void compare_scales(const std::string& name, const Load& large, const Load& smal
     compare("10x_vs_1x/" + name, frames_of<Subject>(large, arguments...), frames_of<Subject>(small, arguments...));
 }
 
+void compare_with_baseline(const Load& load) {
+    const Workload workload = load();
+    size_t uses = 0;
+    for (const Step& step : workload.frame) uses += step.size();
+    const MakeFrame baseline = [=] { return baseline_frames(load()); };
+    compare("tracker_vs_baseline/" + workload.name, frames_of<OnTracker>(load), baseline, uses);
+    compare("queue_vs_baseline/" + workload.name, frames_of<OnQueue>(load), baseline, uses);
+    compare("recorder_vs_baseline/" + workload.name, frames_of<OnRecorder>(load), baseline, uses);
+    compare("plan_vs_baseline/" + workload.name, frames_of<OnPlan>(load), baseline, uses);
+}
+
 bool register_speed_benchmarks() {
-    for (const MakeWorkload make : seven_workloads) {
-        const Load load = at_scale(make, 1);
-        const std::string name = load().name;
-        compare("tracker_vs_baseline/" + name, frames_of<OnTracker>(load), [=] { return baseline_frames(load()); });
-        compare("queue_vs_tracker/" + name, frames_of<OnQueue>(load), frames_of<OnTracker>(load));
-        compare("recorder_vs_tracker/" + name, frames_of<OnRecorder>(load), frames_of<OnTracker>(load));
-        compare("plan_vs_tracker/" + name, frames_of<OnPlan>(load), frames_of<OnTracker>(load));
-    }
+    for (const char* name : trace_names) compare_with_baseline([=] { return Workload{Trace{name}}; });
+    for (const MakeWorkload make : made_up_workloads) compare_with_baseline(at_scale(make, 1));
 
     const Load frame = at_scale(deferred, 1);
     compare("plan_commit_vs_tracker/deferred", frames_of<PlanCommit>(frame), frames_of<OnTracker>(frame));
@@ -137,7 +143,7 @@ bool register_speed_benchmarks() {
             frames_of<RecorderCommit>(at_scale(deferred_among_a_million, 1)), frames_of<RecorderCommit>(frame));
     compare("100000_members_vs_1000/bindless", frames_of<Bindless>(100000U), frames_of<Bindless>(1000U));
 
-    for (const MakeWorkload make : seven_workloads) {
+    for (const MakeWorkload make : made_up_workloads) {
         compare_scales<OnTracker>("tracker/" + make(1).name, at_scale(make, 10), at_scale(make, 1));
     }
     for (const MakeWorkload make : unfriendly_workloads) {

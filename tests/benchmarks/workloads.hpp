@@ -1,10 +1,11 @@
-// Seven frames that stress a tracker in different ways, as plain data. replay.hpp runs them through sluice.
+// Frames that stress a tracker in different ways, as plain data. replay.hpp runs them through sluice.
 // Shapes and seeds are fixed, so that figures stay comparable between versions and between trackers.
 #pragma once
 
-#include <vulkan/vulkan_core.h>
+#include <sluice/api.hpp>
 
 #include <cstdint>
+#include <iterator>
 #include <numeric>
 #include <random>
 #include <string>
@@ -13,7 +14,7 @@
 
 namespace bench {
 
-/// The usages that the workloads need. `usages` in replay.hpp follows this order.
+/// A place in `Workload::usages`. These are the names of the default ones.
 enum class Verb : uint32_t {
     copy_from,
     copy_to,
@@ -33,6 +34,28 @@ enum class Verb : uint32_t {
     draw_depth,
 };
 
+/// Indexed by Verb.
+inline constexpr sluice::Usage named_usages[] = {
+    sluice::usage::copy_src,
+    sluice::usage::copy_dst,
+    sluice::usage::blit_src,
+    sluice::usage::blit_dst,
+    sluice::usage::sampled(sluice::Shader::vertex),
+    sluice::usage::sampled(sluice::Shader::fragment),
+    sluice::usage::sampled(sluice::Shader::compute),
+    sluice::usage::storage_read(sluice::Shader::compute),
+    sluice::usage::storage_write(sluice::Shader::compute),
+    sluice::usage::storage_read(sluice::Shader::fragment),
+    sluice::usage::uniform(sluice::Shader::vertex),
+    sluice::usage::vertex_buffer,
+    sluice::usage::index_buffer,
+    sluice::usage::indirect,
+    sluice::usage::color_write,
+    sluice::usage::depth_write,
+};
+
+constexpr const sluice::Usage& usage_of(Verb verb) { return named_usages[static_cast<size_t>(verb)]; }
+
 /// A count of zero stands for all of them.
 struct Span {
     uint32_t first = 0;
@@ -44,6 +67,7 @@ struct Shape {
     uint32_t mips = 1;
     uint32_t layers = 1;
     bool is_depth = false;
+    bool has_stencil = false;
 };
 
 struct Use {
@@ -60,6 +84,7 @@ struct Workload {
     std::vector<Shape> resources = {};
     std::vector<Step> setup = {};  // runs once, before the first frame
     std::vector<Step> frame = {};
+    std::vector<sluice::Usage> usages{std::begin(named_usages), std::end(named_usages)};
 
     uint32_t buffer(VkDeviceSize size = 1 << 20) { return add({.size = size}); }
     uint32_t color(uint32_t mips = 1, uint32_t layers = 1) { return add({.mips = mips, .layers = layers}); }
@@ -275,9 +300,83 @@ inline Workload deferred(uint32_t scale = 1) {
     return load;
 }
 
+/// 5,000 draws of 2,000 meshes, which lie in three shared buffers and never change.
+inline Workload mesh_draws(uint32_t scale = 1) {
+    struct Pool {
+        Verb verb;
+        uint32_t pitch, used;
+    };
+    Workload load{"mesh_draws"};
+    const uint32_t meshes = 2000 * scale;
+    load.setup.resize(2);
+    load.frame.resize(size_t{5000} * scale);
+    for (const Pool pool : {Pool{Verb::fetch_vertices, 4096, 4000}, Pool{Verb::fetch_indices, 1024, 1000},
+                            Pool{Verb::vertex_uniform, 256, 256}}) {
+        const uint32_t buffer = load.buffer(VkDeviceSize{meshes} * pool.pitch);
+        load.setup[0].push_back({buffer, Verb::copy_to});
+        load.setup[1].push_back({buffer, pool.verb});
+        Dice dice{11};
+        for (Step& draw : load.frame) draw.push_back({buffer, pool.verb, {dice.below(meshes) * pool.pitch, pool.used}});
+    }
+    return load;
+}
+
+/// 3,000 draws, each with six of 300 textures, in any of three shader stages. None needs a barrier.
+inline Workload mixed_readers(uint32_t scale = 1) {
+    constexpr Verb readers[] = {Verb::vertex_samples, Verb::fragment_samples, Verb::compute_samples};
+    Workload load{"mixed_readers"};
+    while (load.resources.size() < size_t{300} * scale) {
+        const uint32_t texture = load.loaded_texture();
+        for (const Verb verb : readers) load.setup[1].push_back({texture, verb});
+    }
+    Dice dice{12};
+    load.frame.assign(size_t{3000} * scale, Step(6));
+    for (Step& draw : load.frame) {
+        for (Use& use : draw) use = {dice.below(load.resources.size()), readers[dice.below(3)]};
+    }
+    return load;
+}
+
+/// 1,496 layers of a neural network. Each reads its weights and two earlier results, which share one buffer.
+inline Workload inference(uint32_t scale = 1) {
+    constexpr uint32_t weight_bytes = 8192, places = 64, place_bytes = 16384;
+    Workload load{"inference"};
+    const uint32_t layers = 1500 * scale;
+    const uint32_t weights = load.buffer(VkDeviceSize{layers} * weight_bytes);
+    const uint32_t results = load.buffer(VkDeviceSize{places} * place_bytes);
+    load.setup = {{{weights, Verb::copy_to}}, {{weights, Verb::compute_reads}}};
+    const auto result_of = [](uint32_t layer) { return Span{layer * 37 % places * place_bytes, 4096U << layer % 3}; };
+    Dice dice{13};
+    for (uint32_t layer = 4; layer < layers; ++layer) {
+        load.step({{weights, Verb::compute_reads, {layer * weight_bytes, weight_bytes}},
+                   {results, Verb::compute_reads, result_of(layer - 1 - dice.below(2))},
+                   {results, Verb::compute_reads, result_of(layer - 3)},
+                   {results, Verb::compute_writes, result_of(layer)}});
+    }
+    return load;
+}
+
+/// 100 times over, one of 2,000 meshes in a buffer is replaced, and all of the buffer is drawn from.
+inline Workload pool_patch(uint32_t scale = 1) {
+    Workload load{"pool_patch"};
+    const uint32_t meshes = 2000 * scale;
+    const uint32_t pool = load.buffer(VkDeviceSize{meshes} * 1024);
+    const auto replace = [&](uint32_t mesh) {
+        return Step{{pool, mesh % 2 != 0 ? Verb::copy_to : Verb::compute_writes, {mesh * 1024, 900}}};
+    };
+    for (const uint32_t mesh : ascending(meshes)) load.setup.push_back(replace(mesh));
+    Dice dice{14};
+    while (load.frame.size() < size_t{200} * scale) {
+        load.step(replace(dice.below(meshes)));
+        load.step({{pool, Verb::fetch_vertices}});
+    }
+    return load;
+}
+
 using MakeWorkload = Workload (*)(uint32_t scale);
 
-inline constexpr MakeWorkload seven_workloads[] = {redundant,    ping_pong, mip_chain, layer_stream,
-                                                   suballocated, upload,    deferred};
+inline constexpr MakeWorkload made_up_workloads[] = {redundant,     ping_pong, mip_chain, layer_stream,
+                                                     suballocated,  upload,    deferred,  mesh_draws,
+                                                     mixed_readers, inference, pool_patch};
 
 }  // namespace bench

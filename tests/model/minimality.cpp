@@ -215,7 +215,12 @@ Findings check_masks(const Trace& trace) {
                 continue;
             }
             const auto serves = [&](const Barrier& other) {
-                return other.handle == barrier.handle && !(other == barrier) && within(barrier, other);
+                // These two may gain parts in later versions of Vulkan.
+                constexpr Accesses open_ended = VK_ACCESS_2_SHADER_READ_BIT | VK_ACCESS_2_SHADER_WRITE_BIT;
+                const Accesses lacked =
+                    (barrier.src_accesses & ~other.src_accesses) | (barrier.dst_accesses & ~other.dst_accesses);
+                return other.handle == barrier.handle && !(other == barrier) && within(barrier, other) &&
+                       (lacked & open_ended) == 0;
             };
             if (!ledger.resource(barrier.handle).is_image() && !call->is_split &&
                 std::ranges::any_of(call->barriers, serves)) {

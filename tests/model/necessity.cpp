@@ -53,6 +53,11 @@ bool relays_readers(const Trace& trace, std::size_t index, const Barrier& barrie
     return (barrier.src_accesses | barrier.dst_accesses) == 0 && chain_exists && read_follows;
 }
 
+bool has_global(const Command& command) {
+    const auto* call = std::get_if<Call>(&command);
+    return call != nullptr && std::ranges::find(call->barriers, Handle{0}, &Barrier::handle) != call->barriers.end();
+}
+
 // What each signal comes after, by way of the waits before it.
 class Clocks {
 public:
@@ -107,7 +112,8 @@ bool may_lean_on_others(const Trace& trace, std::size_t index, const Barrier& ba
     bool is_used_in_parts = false;
     std::size_t others = 0;
     for (std::size_t i = 0; i < trace.commands.size(); ++i) {
-        if (const auto* call = std::get_if<Call>(&trace.commands[i]); call != nullptr && (i <= index || own.is_entry)) {
+        if (const auto* call = std::get_if<Call>(&trace.commands[i]);
+            call != nullptr && (i <= index || own.is_entry || (own.plan != 0 && call->plan == own.plan))) {
             const auto count =
                 static_cast<std::size_t>(std::ranges::count(call->barriers, barrier.handle, &Barrier::handle));
             const bool is_plain_and_earlier = i < index && (call->plan == 0 || call->plan == own.plan);
@@ -132,10 +138,11 @@ Findings check_barriers_needed(const Trace& trace) {
             const Barrier barrier = call->barriers[entry];
             // Whether these are needed is a matter of state, and a release may lawfully never be acquired. And a global
             // barrier may happen to do the work of one that must stand on its own.
-            had_global =
-                had_global || std::ranges::find(call->barriers, Handle{0}, &Barrier::handle) != call->barriers.end();
-            if (barrier.transitions() || barrier.transfers() || had_global || may_lean_on_others(trace, i, barrier) ||
-                relays_readers(trace, i, barrier)) {
+            had_global = had_global || has_global(trace.commands[i]);
+            const bool stands_early = call->is_entry || call->plan != 0;
+            if (barrier.transitions() || barrier.transfers() || had_global ||
+                (stands_early && std::ranges::any_of(trace.commands, has_global)) ||
+                may_lean_on_others(trace, i, barrier) || relays_readers(trace, i, barrier)) {
                 continue;
             }
             const auto place = call->barriers.erase(call->barriers.begin() + static_cast<std::ptrdiff_t>(entry));

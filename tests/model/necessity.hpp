@@ -10,7 +10,8 @@ namespace model {
 Findings check_barriers_needed(const Trace& trace);
 
 /// A range gets the credit of one barrier on its buffer at a time. sluice isn't asked to see what two do together, what
-/// an entry's command buffer will do, or what a plan's barrier did for a range that the plan read after it.
+/// an entry's command buffer or a plan's later calls will do, or what a plan's barrier did for a range that the plan
+/// read after it.
 bool may_lean_on_others(const Trace& trace, std::size_t index, const Barrier& barrier);
 
 /// No semaphore wait is implied by the host's waits, or by other waits of its queue in the same stages.

@@ -69,7 +69,7 @@ Outcome Performance::run(const std::vector<Action>& actions) {
                 render(plainest, false);
             }
             submit();
-            final_state = cuts_.has_needless_release ? std::vector<std::string>{} : describe_state();
+            final_state = cuts_.owners_may_differ ? std::vector<std::string>{} : describe_state();
         });
     } catch (const StatedRefusal&) {
         final_state.clear();

@@ -60,10 +60,11 @@ public:
     void excuse_in_recorder(sluice::Result result);
     /// What is open began inside a suspended pass, where its entry can have no barrier.
     [[nodiscard]] bool began_suspended() const { return began_suspended_; }
-    /// A recorder has released what the tracker knew to need no release, so their owners may differ from here on.
-    bool has_needless_release = false;
-    /// A recorder has a host use or an alias, after which it may ask for a barrier that the tracker can do without.
+    /// A recorder has released what the tracker knew to need no release, or a part of a recorder's release was used.
+    bool owners_may_differ = false;
+    std::set<model::Handle> released_in_recorders;
     bool has_used_slices = false;  ///< So a barrier that is in another place may count for other bytes.
+    /// A recorder has a host use or an alias, after which it may ask for a barrier that the tracker can do without.
     bool is_more_careful = false;
 
     /// Whether the manual allows this refusal, after what the program has done so far.

@@ -97,7 +97,7 @@ void Cuts::excuse_in_recorder(sluice::Result result) {
 Expect Cuts::expected_of(sluice::Result result) const {
     const bool is_about_owner = result == sluice::Result::released || result == sluice::Result::wrong_queue;
     const bool misses_credit = has_used_slices && rig_.last_report_names_buffer();
-    const bool is_stated = excused_.contains(result) || (is_about_owner && has_needless_release) ||
+    const bool is_stated = excused_.contains(result) || (is_about_owner && owners_may_differ) ||
                            (result == sluice::Result::inside_rendering && (is_more_careful || misses_credit));
     return is_stated ? Expect::either : Expect::accepted;
 }

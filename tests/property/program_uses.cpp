@@ -36,6 +36,8 @@ void Performance::use(const PastUse& use) {
 void Performance::note_range(const Subject& subject, const model::Range& range) {
     if (subject.released && subject.model.cells(range).size() < subject.model.cell_count()) {
         cuts_.excuse_in_recorder(sluice::Result::released);
+        // And its own release may be two, if the entry has some of it.
+        cuts_.owners_may_differ |= cuts_.released_in_recorders.contains(subject.model.handle);
     }
 }
 
@@ -132,8 +134,9 @@ void Performance::release(Dice& dice) {
 
     // A recorder takes its own release as real, where the tracker may know that none is needed.
     found.push_back(verdicts_ == nullptr ? was_here && all_are_released(true) : verdicts_->at(found.size()));
-    if (may_be_real && !found.back() && &cuts_.steps() != &rig_.tracker()) {
-        cuts_.has_needless_release = true;
+    if (may_be_real && &cuts_.steps() != &rig_.tracker()) {
+        cuts_.owners_may_differ |= !found.back();
+        cuts_.released_in_recorders.insert(subject.model.handle);
     }
 }
 

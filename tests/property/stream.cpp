@@ -57,20 +57,21 @@ bool same_effect(const model::Command& a, const model::Command& b) {
     return a.index() == b.index() && std::visit(alike, a);
 }
 
-void compare_with_twin(Outcome& outcome, const Stream& stream, bool is_observed, const std::string& failure) {
-    if (!outcome.failure.empty()) {
-        return;
-    }
-    Driver twin{stream.options, false};
+model::Trace trace_of(const Stream& stream, bool is_observed) {
+    Driver driver{stream.options, false};
     if (is_observed) {
-        twin.observe();
+        driver.observe();
     }
     for (const Action& action : stream.actions) {
-        twin.perform(action);
+        driver.perform(action);
     }
-    if (const model::Trace trace = twin.finish().trace;
-        !std::ranges::equal(trace.commands, outcome.trace.commands, same_effect)) {
-        outcome.failure = failure + ", the trace is\n" + model::print(trace);
+    return driver.finish().trace;
+}
+
+void compare_with_twin(Outcome& outcome, const model::Trace& own, const model::Trace& twin,
+                       const std::string& failure) {
+    if (outcome.failure.empty() && !std::ranges::equal(twin.commands, own.commands, same_effect)) {
+        outcome.failure = failure + ", the trace is\n" + model::print(twin);
     }
 }
 
@@ -149,15 +150,21 @@ Outcome judge(const Stream& stream, bool log_calls) {
     if (outcome.failure.empty()) {
         outcome.failure = model::print(findings_of(outcome.trace, driver.promises()));
     }
-    // A read that was put off may be forgotten sooner once the host has waited for it.
+    // A read that was put off may be forgotten sooner once the host has waited for it, so those run without short cuts.
     const bool has_host_waits = std::ranges::any_of(outcome.trace.commands, [](const model::Command& command) {
         return std::holds_alternative<model::HostWait>(command);
     });
+    if (!outcome.failure.empty()) {
+        return outcome;
+    }
+    const model::Trace observed = trace_of(stream, true);
     if (without_refusals.actions.size() != stream.actions.size()) {
-        compare_with_twin(outcome, without_refusals, false, "a refused call changed something: without such calls");
+        compare_with_twin(outcome, has_host_waits ? observed : outcome.trace,
+                          trace_of(without_refusals, has_host_waits),
+                          "a refused call changed something: without such calls");
     }
     if (!has_host_waits) {
-        compare_with_twin(outcome, stream, true, "a short cut changed something: without them");
+        compare_with_twin(outcome, outcome.trace, observed, "a short cut changed something: without them");
     }
     return outcome;
 }

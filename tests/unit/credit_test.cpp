@@ -160,4 +160,18 @@ TEST_CASE_METHOD(Slices, "a plan's barrier counts for what was written before th
     CHECK_THAT(draw(1), Only(to_draws));
 }
 
+TEST_CASE_METHOD(Slices, "a plan leaves out a barrier that could stand earlier if a later one does its work") {
+    step(buffer, usage::copy_dst);
+    sluice::Plan plan{tracker};
+    plan_step(plan, image, compute_reads);
+    plan.use(buffer, usage::vertex_buffer);
+    plan.use(buffer, usage::copy_dst, {64, 128});
+    plan.use(buffer, compute_reads, slice(1));
+    plan_step(plan, image, fragments_sample);
+    const auto batches = plan.commit();
+    CHECK(batches[0].buffers.size() + batches[1].buffers.size() == 1);
+    const VkBufferMemoryBarrier2& only = batches[batches[0].buffers.empty() ? 1 : 0].buffers.front();
+    CHECK(only.dstStageMask == (ATTRIBUTES | COPY | COMPUTE));
+}
+
 }  // namespace expect

@@ -5,6 +5,7 @@
 #include <thread>
 
 #include "benchmarks/replay.hpp"
+#include "benchmarks/traces.hpp"
 #include "explained.hpp"
 
 namespace expect {
@@ -43,6 +44,43 @@ TEST_CASE("transitions are explained, also the first and those between reads") {
                                          "[blur] lit: transition between reads, copy -> blur",
                                          "[sum] lit: read after transition, blur -> sum"});
     CHECK(frame.transitions == 3);
+}
+
+TEST_CASE("a buffer's barrier names the later steps that it serves, and no use that it does nothing for") {
+    Explained scene;
+    const auto slice = [](uint64_t n) { return ByteRange{n * 64, 48}; };
+    const auto frame = [&](sluice::Steps& steps) {
+        const auto pass = [&](std::string_view name, sluice::Usage as, uint64_t n) {
+            steps.name_step(name);
+            static_cast<void>(step_on(steps, scene.grid, as, slice(n)));
+        };
+        pass("fill 0", usage::copy_dst, 0);
+        pass("fill 1", usage::copy_dst, 1);
+        pass("skin 2", compute_writes, 2);
+        pass("draw 0", usage::vertex_buffer, 0);
+        pass("draw 2", usage::vertex_buffer, 2);
+        pass("draw 1", usage::vertex_buffer, 1);
+        pass("draw 1 again", usage::vertex_buffer, 1);
+        pass("draw 3", usage::vertex_buffer, 3);
+        pass("refill 0", usage::copy_dst, 0);
+        pass("refill 1", usage::copy_dst, 1);
+    };
+    if (GENERATE(false, true)) {
+        frame(scene.tracker);
+    } else {
+        sluice::Recorder recorder{scene.tracker};
+        frame(recorder);
+        CHECK(recorder.commit().empty());
+    }
+    const Frame seen = scene.explainer.end_frame();
+    CHECK(reasons_in(seen) == Sentences{"[draw 0] grid: read after write, fill 0 -> draw 0",
+                                        "[draw 0] grid: read after write, fill 1 -> draw 1",
+                                        "[draw 2] grid: read after write, skin 2 -> draw 2",
+                                        "[refill 0] grid: write after read, draw 0 -> refill 0",
+                                        "[refill 0] grid: write after read, draw 1 again -> refill 1"});
+    CHECK_THAT(sluice::to_string(seen),
+               ContainsSubstring("draw 1\n  \"grid\", bytes 64 to 111: read after write, served by the barrier before "
+                                 "\"draw 0\"\ndraw 1 again\ndraw 3\n"));
 }
 
 TEST_CASE("a reason names the steps that touched its own range") {
@@ -386,7 +424,9 @@ TEST_CASE("a tracker has one explainer at a time, from between two steps") {
 }
 
 TEST_CASE("an explainer changes no barrier of a whole renderer, and has a reason for each") {
-    const bench::Workload workload = bench::deferred();
+    const bench::Workload workload =
+        GENERATE(bench::deferred(), bench::inference(), bench::Workload{bench::Trace{"zink-terrain"}});
+    INFO(workload.name);
     const bool folds = GENERATE(false, true);
     sluice::Tracker plain{{.fold_barriers = folds}}, tracker{{.fold_barriers = folds}};
     sluice::Explainer explainer{tracker};

@@ -15,17 +15,11 @@
 
 namespace sluice::detail {
 
-// A usage as plain words. By default, they are those of no usage.
+// A usage as plain words.
 struct UsageWords {
-    std::uint64_t stages = 0, access = 0, rest = ~std::uint64_t{0};
+    std::uint64_t stages, access, rest;
 
     static UsageWords of(const Usage& usage) { return {usage.stages_, usage.access_, usage.layout_and_marks_}; }
-    // Only for one without marks.
-    Usage usage() const { return {stages, access, static_cast<VkImageLayout>(rest)}; }
-    SLUICE_DETAIL_HOT bool are(const Usage& usage) const {
-        return SLUICE_DETAIL_USUALLY(stages == usage.stages_) && SLUICE_DETAIL_USUALLY(access == usage.access_) &&
-               SLUICE_DETAIL_USUALLY(rest == usage.layout_and_marks_);
-    }
 };
 
 // A stream numbers the usages that only read, from 8 to 63. A mask has a bit for each.
@@ -34,6 +28,37 @@ using UsageMask = std::uint64_t;
 inline constexpr std::uint8_t first_usage_number = 8, end_of_usage_numbers = 64;
 
 constexpr UsageMask mask_of(UsageNumber number) { return UsageMask{1} << number; }
+
+// A column for each word, so that a number is an index as it stands.
+class UsageTable {
+public:
+    constexpr UsageTable() { rest_.fill(of_no_usage); }
+
+    SLUICE_DETAIL_HOT bool is(std::size_t number, const Usage& usage) const {
+        const UsageWords words = UsageWords::of(usage);
+        return SLUICE_DETAIL_USUALLY(stages_[number] == words.stages) &&
+               SLUICE_DETAIL_USUALLY(access_[number] == words.access) &&
+               SLUICE_DETAIL_USUALLY(rest_[number] == words.rest);
+    }
+
+    // Only usages without marks have a number.
+    Usage at(std::size_t number) const {
+        return {stages_[number], access_[number], static_cast<VkImageLayout>(rest_[number])};
+    }
+
+    void set(std::size_t number, const Usage& usage) {
+        const UsageWords words = UsageWords::of(usage);
+        stages_[number] = words.stages;
+        access_[number] = words.access;
+        rest_[number] = words.rest;
+    }
+    void unset(std::size_t number) { rest_[number] = of_no_usage; }
+
+private:
+    static constexpr std::uint64_t of_no_usage = ~std::uint64_t{0};
+
+    std::array<std::uint64_t, 2 * end_of_usage_numbers> stages_{}, access_{}, rest_{};
+};
 
 // The reads of a whole resource that are known to change nothing. A step remembers its repeats of them in a list, or if
 // there is `only` one, by the slot's `step` alone.
@@ -83,8 +108,8 @@ struct Front {
     void* const* pages = nullptr;  // Of slots.
     std::size_t slot_size = 0;
     std::uint64_t step = 1;
-    std::uint64_t trusted_since = 0;                            // The first step whose settled reads count.
-    std::array<UsageWords, 2 * end_of_usage_numbers> usages{};  // By number.
+    std::uint64_t trusted_since = 0;  // The first step whose settled reads count.
+    UsageTable usages;
 
     SLUICE_DETAIL_HOT SlotHead* find(ResourceId id) const {
         const std::uint32_t index = index_of(id);
@@ -96,7 +121,7 @@ struct Front {
 
     // Adds the read to the step, if it is the slot's only settled one.
     SLUICE_DETAIL_HOT bool repeat(SlotHead& slot, const Usage& usage) {
-        if (!usages[slot.settled.index_for_whole()].are(usage) || slot.step < trusted_since) [[unlikely]]
+        if (!usages.is(slot.settled.index_for_whole(), usage) || slot.step < trusted_since) [[unlikely]]
             return false;
         slot.step = step;
         return step_open = true;

@@ -146,18 +146,23 @@ public:
     }
 
     // Whether looking ahead for several keys is worth it, which lets their cache misses overlap.
-    static bool is_large(Node* root) { return root->levels > 2; }
+    SLUICE_DETAIL_HOT static bool is_far(Node* root, RunKey key) {
+        return root->levels > 2 && !is_at_finger(root, key);
+    }
 
     // Starts to fetch the key's leaf.
     SLUICE_DETAIL_HOT Hint look_ahead(Node* root, RunKey key) const { return {descend(root, key), 0, changes_}; }
 
-    // Like `update` with `change(value)`, but leaves equal neighbours for `update_due` to merge. `ahead` is from
-    // `look_ahead`, or no hint.
+    // Where a search for the key of `look_ahead` can start now.
+    Node* start_of(Node* root, Hint ahead) const { return ahead.changes == changes_ ? ahead.leaf : root; }
+
+    // Like `update` with `change(value)`, but leaves equal neighbours for `update_due` to merge. The search begins at
+    // `start`.
     template <class Change>
-    SLUICE_DETAIL_HOT Hint update_unmerged(Node*& root, RunKey begin, RunKey end, RunKey limit, Hint ahead,
+    SLUICE_DETAIL_HOT Hint update_unmerged(Node*& root, RunKey begin, RunKey end, RunKey limit, Node* start,
                                            Change change) {
         if (end == limit) end = no_key;
-        Cursor run = cut(root, find(ahead.changes == changes_ ? ahead.leaf : root, begin), begin);
+        Cursor run = cut(root, find(start, begin), begin);
         for (const Hint first = hint_of(run);; run.advance()) {
             const RunKey run_end = trim(root, run, end);
             change(run.value());
@@ -280,12 +285,16 @@ private:
 
     SLUICE_DETAIL_HOT static Node* leaf_of(Node* root, RunKey key) {
         if (root->is_leaf()) return root;
-        Node* node = root->finger;
-        if (node && key - node->keys[0] <= node->keys[node->count - 1] - node->keys[0]) return node;
-        return root->finger = descend(root, key);
+        return is_at_finger(root, key) ? root->finger : root->finger = descend(root, key);
+    }
+
+    SLUICE_DETAIL_HOT static bool is_at_finger(Node* root, RunKey key) {
+        const Node* leaf = root->finger;
+        return leaf && key - leaf->keys[0] <= leaf->keys[leaf->count - 1] - leaf->keys[0];
     }
 
     SLUICE_DETAIL_HOT static Node* descend(Node* node, RunKey key) {
+        if (node->levels == 1) return as_branch(node).items[rank(*node, key)];
         for (std::uint32_t levels = node->levels; levels; --levels) node = as_branch(node).items[rank(*node, key)];
         // In a large map, the item would otherwise miss the cache only after the keys have.
         prefetch<0, sizeof(Leaf)>(node);

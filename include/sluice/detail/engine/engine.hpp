@@ -210,7 +210,7 @@ public:
     SLUICE_DETAIL_HOT void overwrite(Slot& slot, const Box& box, Moment moment, Change change) {
         ledger.update(slot, box, [&](Cell& cell, RunKey, RunKey) SLUICE_DETAIL_HOT_LAMBDA {
             const StateId state = change(cell.state);
-            cell = {state, cell.pending, moment, tick, rules.state(state).readers ? tick : Tick{}};
+            cell = {state, moment, cell.pending, tick, rules.state(state).readers ? tick : Tick{}};
         });
         submission_has_work = true;
         note_change(slot);

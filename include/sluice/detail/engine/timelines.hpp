@@ -192,7 +192,7 @@ private:
         const State& state = rules.state(cell.state);
         const Tick tick = read_tick(slot, cell, state, state.host_mover);
         if (age(state.host_mover, tick))
-            cell = {rules.after_host_write(cell.state), cell.pending, cell.moment, {}, tick};
+            cell = {rules.after_host_write(cell.state), cell.moment, cell.pending, {}, tick};
     }
 
     static void raise(Clock& clock, const Clock& to) {

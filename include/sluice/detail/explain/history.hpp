@@ -50,6 +50,14 @@ struct Past {
                            [&](const StepUse& read) { return read.usage == usage && read.step->serial >= since; });
     }
 
+    // Whether the usage has read what is there now.
+    bool repeats(Usage usage) const { return !writes(usage) && has_read(usage, write ? write->step->serial + 1 : 0); }
+
+    bool was_read_since(const Label& step) const {
+        return std::any_of(reads.begin(), reads.end(),
+                           [&](const StepUse& read) { return read.step->serial >= step.serial; });
+    }
+
     void add_read(const StepUse& touch) {
         std::erase_if(reads, [&](const StepUse& read) {
             return read.usage == touch.usage && read.step->queue == touch.step->queue;
@@ -70,6 +78,7 @@ struct SeenBarrier {
     std::size_t index;  // Among that step's barriers.
     Barrier masks;
     bool is_entry;
+    bool is_wide;  // A plain buffer barrier, which also serves later steps.
 };
 
 // A barrier on one run, and what the run had been through by then.
@@ -84,6 +93,7 @@ enum class Contents : std::uint8_t { unknown, never_written, discarded, unstored
 struct RunHistory {
     Past past;
     std::vector<BarrierOnRun> covers;  // The latest barrier since the write, and earlier ones that no use has met yet.
+    std::vector<BarrierOnRun> wide_covers;  // Since the write, oldest first.
 
     // For advice.
     Contents contents = Contents::unknown;

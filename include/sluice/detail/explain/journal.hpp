@@ -1,7 +1,8 @@
 // Follows the steps in submission order, and finds each barrier's reasons.
 //
 // A barrier marks the ranges that it covers. A use that then finds a mark that serves it is a reason for that barrier.
-// So it makes no difference how far ahead of the use a plan or a recorder's entry put the barrier.
+// So it makes no difference how far ahead of the use a plan or a recorder's entry put the barrier, or that a buffer's
+// barrier was made for an earlier step.
 #pragma once
 
 #include <vulkan/vulkan_core.h>
@@ -159,11 +160,11 @@ private:
         giver->cells = {giver->shape, {}};
         // A plan or an entry may have put the taker's first barrier ahead of this.
         taker->cells.update(taker->shape.whole(), [&](RunHistory& cell) {
-            std::vector<BarrierOnRun> ahead = std::move(cell.covers);
-            std::erase_if(ahead, [](const BarrierOnRun& cover) { return cover.was_met; });
-            for (BarrierOnRun& cover : ahead) cover.before = heir.past;
-            cell = heir;
-            cell.covers = std::move(ahead);
+            const RunHistory before = std::exchange(cell, heir);
+            for (const BarrierOnRun& cover : before.covers)
+                if (!cover.was_met) cell.covers.push_back({cover.mark, heir.past});
+            for (const BarrierOnRun& cover : before.wide_covers)
+                if (cover.mark->step->serial >= group_start_) cell.wide_covers.push_back({cover.mark, heir.past});
         });
         taker->cells.join(taker->shape.whole());
     }
@@ -192,8 +193,10 @@ private:
     }
 
     void mark(const Frame::Barrier& barrier, std::size_t index, bool is_entry) {
+        const Barrier masks = masks_of(barrier);
+        const bool is_wide = std::holds_alternative<VkBufferMemoryBarrier2>(barrier.vulkan) && !masks.changes_owner();
         const auto made =
-            std::make_shared<const SeenBarrier>(SeenBarrier{builder_.label, index, masks_of(barrier), is_entry});
+            std::make_shared<const SeenBarrier>(SeenBarrier{builder_.label, index, masks, is_entry, is_wide});
         if (std::holds_alternative<VkMemoryBarrier2>(barrier.vulkan)) {
             const bool serializes =
                 tracker_.context.config.serialize && made->masks.dst == Scope{stage::all_commands, access::memory};
@@ -209,11 +212,25 @@ private:
         }
         record->cells.forget_if_crowded(box);
         record->cells.update(box, [&](RunHistory& cell) {
+            if (is_wide) return add_wide_cover(cell, made);
             std::erase_if(cell.covers, [&](const BarrierOnRun& cover) {
                 return cover.was_met || cover.mark->step->serial < group_start_;
             });
             cell.covers.push_back({made, cell.past});
         });
+    }
+
+    // Of two with the same masks the first stays, unless the second may follow a later use.
+    static void add_wide_cover(RunHistory& cell, const std::shared_ptr<const SeenBarrier>& made) {
+        const auto twin = std::find_if(cell.wide_covers.begin(), cell.wide_covers.end(), [&](const BarrierOnRun& each) {
+            return each.mark->masks.src == made->masks.src && each.mark->masks.dst == made->masks.dst &&
+                   each.mark->step->queue == made->step->queue;
+        });
+        if (twin != cell.wide_covers.end()) {
+            if (cell.past.write && !cell.past.was_read_since(*twin->mark->step)) return;
+            cell.wide_covers.erase(twin);
+        }
+        cell.wide_covers.push_back({made, cell.past});
     }
 
     // An attachment write to one of depth and stencil may rewrite the other.
@@ -237,6 +254,7 @@ private:
                 if (cell.past.is_aliased) explain_by_global(record, cell.past, use, touch);
                 bool served = cell.past.is_aliased;
                 for (BarrierOnRun& cover : cell.covers) served |= explain_by_cover(record, cell, cover, use, touch);
+                served |= explain_by_wide_covers(record, cell, use, touch);
                 if (!served) explain_by_global(record, cell.past, use, touch);
             });
         advisor_.used(record, use, touch);
@@ -262,11 +280,38 @@ private:
         return true;
     }
 
+    // These cover bytes that they do nothing for, so the earlier use must match too.
+    bool explain_by_wide_covers(Record& record, const RunHistory& cell, const Declared& use, const StepUse& touch) {
+        bool served = false;
+        for (const BarrierOnRun& cover : cell.wide_covers) {
+            const SeenBarrier& mark = *cover.mark;
+            const bool in_group = mark.step->serial >= group_start_;
+            if (in_group && relays(mark, cover.before, use.usage)) {
+                if (!cell.past.has_read(use.usage, mark.step->serial))
+                    attribute(mark, record, use, cause_of_relay(cover.before), touch);
+                served = true;
+                continue;
+            }
+            if (mark.step->queue != touch.step->queue || !serves(mark.masks, use.usage) ||
+                cell.past.repeats(use.usage) ||
+                (writes(use.usage) && !mark.is_entry && cell.past.was_read_since(*mark.step)))
+                continue;
+            const Cause cause = cause_of(cover.before, use.usage, false);
+            const auto is_source = [&](const StepUse& earlier) { return follows(mark.masks, earlier, cause.hazard); };
+            if (cause.hazard == Frame::Hazard::unknown
+                    ? !in_group
+                    : std::none_of(cause.earlier.begin(), cause.earlier.end(), is_source))
+                continue;
+            attribute(mark, record, use, cause, touch);
+            if (!cause.earlier.empty() && serves_fully(mark.masks, cause, use.usage)) return true;
+            served = true;
+        }
+        return served;
+    }
+
     // A global barrier names no resource, so it is matched by its masks, in the latest call that has a match.
     void explain_by_global(Record& record, const Past& past, const Declared& use, const StepUse& touch) {
         if (globals_.empty()) return;
-        const bool repeats =
-            !writes(use.usage) && past.has_read(use.usage, past.write ? past.write->step->serial + 1 : 0);
         const Cause cause = cause_of(past, use.usage, false);
         const Label* matched = nullptr;
         for (auto global = globals_.rbegin(); global != globals_.rend(); ++global) {
@@ -279,7 +324,7 @@ private:
             };
             if (relays(mark, past, use.usage)) {
                 attribute(mark, record, use, cause_of_relay(past), touch);
-            } else if (!repeats && serves(mark.masks, use.usage) &&
+            } else if (!past.repeats(use.usage) && serves(mark.masks, use.usage) &&
                        std::any_of(cause.earlier.begin(), cause.earlier.end(), is_source)) {
                 attribute(mark, record, use, cause, touch);
                 matched = mark.step.get();
@@ -314,6 +359,7 @@ private:
             }
             cell.past = {.write = touch, .is_complete = true};
             cell.covers.clear();
+            cell.wide_covers.clear();
         });
         if (restarts) record.cells.join(use.box);
 

@@ -40,6 +40,25 @@ inline bool serves(const Barrier& masks, Usage usage) {
     return masks.dst.access ? (masks.dst.access & usage.access()) != 0 : writes(usage) || !usage.access();
 }
 
+// Whether the barrier's first half is about that use. A write takes its very stages.
+inline bool follows(const Barrier& masks, const StepUse& earlier, Frame::Hazard hazard) {
+    const Stages stages = single_stages(earlier.usage.stages());
+    if (hazard != Frame::Hazard::read_after_write && hazard != Frame::Hazard::write_after_write)
+        return (stages_up_to(masks.src.stages) & stages) != 0;
+    return (single_stages(masks.src.stages) & stages) &&
+           (expand_access(masks.src.access) & expand_access(earlier.usage.access()));
+}
+
+// Whether the usage needs no other barrier after `cause`.
+inline bool serves_fully(const Barrier& masks, const Cause& cause, Usage usage) {
+    const Scope later = working_scope(usage);
+    return std::all_of(cause.earlier.begin(), cause.earlier.end(),
+                       [&](const StepUse& each) { return waits_for(masks.src.stages, each.usage.stages()); }) &&
+           (cause.hazard == Frame::Hazard::write_after_read
+                ? !(single_stages(later.stages) & ~stages_from(masks.dst.stages))
+                : has_accesses(masks.dst, later));
+}
+
 // A usage that writes may also read, in other stages.
 inline Cause cause_of_relay(const Past& past) {
     Cause cause{Frame::Hazard::write_ahead, past.reads};

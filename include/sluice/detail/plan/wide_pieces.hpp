@@ -50,7 +50,14 @@ private:
     struct Group {
         const Piece *first, *last;
         CreditId credit;
-        enum class Fate : std::uint8_t { open, needed, dropped } fate = Fate::open;
+        bool is_dropped = false;
+        // Where it must stand for the dropped ones that it serves.
+        std::uint32_t earliest = 0, latest = ~std::uint32_t{0};
+
+        void keep_within(std::uint32_t from, std::uint32_t to) {
+            earliest = (std::max)(earliest, from);
+            latest = (std::min)(latest, to);
+        }
     };
 
     static bool are_one(const Piece& a, const Piece& b) {
@@ -78,14 +85,17 @@ private:
             const auto is_served = [&](const Piece& piece) {
                 return piece.has_choice && server_of(piece, group, rules);
             };
-            if (group.fate != Group::Fate::open || !std::all_of(group.first, group.last, is_served)) continue;
-            for (const Piece* piece = group.first; piece != group.last; ++piece)
-                server_of(*piece, group, rules)->fate = Group::Fate::needed;
-            group.fate = Group::Fate::dropped;
+            if (!std::all_of(group.first, group.last, is_served)) continue;
+            for (const Piece* piece = group.first; piece != group.last; ++piece) {
+                Group& server = *server_of(*piece, group, rules);
+                server.keep_within(piece->earliest, piece->latest);
+                server.keep_within(group.earliest, group.latest);
+            }
+            group.is_dropped = true;
         }
         Piece* kept = pieces.begin();
         for (const Group& group : groups_)
-            if (group.fate != Group::Fate::dropped) *kept++ = *group.first;
+            if (!group.is_dropped) *kept++ = *group.first;
         pieces.erase_from(kept);
     }
 
@@ -97,8 +107,10 @@ private:
             for (std::size_t distance = 1; distance <= count; ++distance) {
                 Group& other = groups_[forwards ? at + distance : at - distance];
                 const Piece& its = *other.first;
-                if (its.slot != piece.slot || its.batch < piece.earliest || its.batch > piece.latest) break;
-                if (other.fate != Group::Fate::dropped && rules.serves(other.credit, own.credit)) return &other;
+                if (its.slot != piece.slot || its.batch < (std::max)(piece.earliest, own.earliest) ||
+                    its.batch > (std::min)(piece.latest, own.latest))
+                    break;
+                if (!other.is_dropped && rules.serves(other.credit, own.credit)) return &other;
             }
         }
         return nullptr;

@@ -83,11 +83,13 @@ struct Backlog {
     bool is_worth_a_look() const { return quiet_cells > cells_for_a_look(); }
 
     SLUICE_DETAIL_HOT void add_credit(const Credited& latest) {
-        Credited* same = credits.begin();
-        while (same != credits.end() && same->credit != latest.credit) ++same;
-        if (same == credits.end()) same = &credits.extend();
-        for (; same + 1 != credits.end(); ++same) std::swap(same[0], same[1]);
-        *same = latest;
+        // From the back, since a frame's barriers come in few kinds by turns.
+        Credited carried = latest;
+        for (Credited* each = credits.end(); each != credits.begin();) {
+            std::swap(*--each, carried);
+            if (carried.credit == latest.credit) return;
+        }
+        add_oldest(carried);
     }
 
     // The cell's state with the credit of the barriers since its last use.
@@ -105,6 +107,11 @@ struct Backlog {
     }
 
 private:
+    SLUICE_DETAIL_APART void add_oldest(Credited oldest) {
+        credits.push_back(oldest);
+        std::rotate(credits.begin(), credits.end() - 1, credits.end());
+    }
+
     std::uint64_t cells_for_a_look() const { return (std::max)(slot->rough_run_count(), few_runs + 3) - few_runs; }
 
     SLUICE_DETAIL_APART void consider_putting_off(Reading reading) {

@@ -192,7 +192,7 @@ public:
     SLUICE_DETAIL_HOT void declare_repeat(Slot& slot, const Box& box, DemandId demand) {
         if (!slot.runs || slot.is_image() || box.end - box.begin == slot.shape.length)
             return declare_box(slot, box, demand);
-        if (!declare_bytes(slot, box.begin, box.end, demand)) place_bytes();
+        declare_bytes(slot, box.begin, box.end, demand);
     }
 
     SLUICE_DETAIL_LOOP void declare_box(Slot& slot, const Box& box, DemandId demand) {
@@ -208,32 +208,31 @@ public:
             return;
         }
         make_runs_for(slot, box);
-        slot.keys().for_each_interval(box, [&](RunKey begin, RunKey end) {
-            declare_keys(slot, begin, end, slot.keys().limit(), store_.maps.no_hint(), demand);
+        slot.keys().for_each_interval(box, [&](RunKey begin, RunKey end) SLUICE_DETAIL_HOT_LAMBDA {
+            declare_keys(slot, begin, end, slot.keys().limit(), slot.runs, demand);
         });
         if (whole) slot.whole.pending = demand;
     }
 
-    // The same for a buffer with runs, whose uses always merge. They wait, to be placed in their cells together. False
-    // if it is time for that.
-    SLUICE_DETAIL_HOT bool declare_bytes(Slot& slot, RunKey begin, RunKey end, DemandId demand) {
+    // The same for a buffer with runs, whose uses always merge. Those far off in a large map wait, to be placed
+    // together.
+    SLUICE_DETAIL_HOT void declare_bytes(Slot& slot, RunKey begin, RunKey end, DemandId demand) {
         slot.step = front.step;
+        if (!store_.maps.is_far(slot.runs, begin)) return place_at_once(slot, begin, end, demand);
         Waiting& waiting = waiting_[waiting_count_];
         waiting.slot = &slot;
         waiting.begin = begin;
         waiting.end = end;
         waiting.demand = demand;
-        return ++waiting_count_ != waiting_.size();
+        if (++waiting_count_ == waiting_.size()) place_bytes();
     }
 
     SLUICE_DETAIL_LOOP void place_bytes() {
         const std::span<Waiting> all{waiting_.data(), std::exchange(waiting_count_, 0)};
-        for (Waiting& each : all)
-            each.ahead = all.size() > 1 && store_.maps.is_large(each.slot->runs)
-                             ? store_.maps.look_ahead(each.slot->runs, each.begin)
-                             : store_.maps.no_hint();
+        for (Waiting& each : all) each.ahead = store_.maps.look_ahead(each.slot->runs, each.begin);
         for (const Waiting& each : all)
-            declare_keys(*each.slot, each.begin, each.end, each.slot->shape.length, each.ahead, each.demand);
+            declare_keys(*each.slot, each.begin, each.end, each.slot->shape.length,
+                         store_.maps.start_of(each.slot->runs, each.ahead), each.demand);
     }
 
     // It comes before any look at a cell's demand.
@@ -390,12 +389,16 @@ private:
         if (slot.step < front.trusted_since) slot.settled = {};
     }
 
-    SLUICE_DETAIL_HOT void declare_keys(Slot& slot, RunKey begin, RunKey end, RunKey limit, Hint leaf,
+    SLUICE_DETAIL_HOT void declare_keys(Slot& slot, RunKey begin, RunKey end, RunKey limit, RunMaps<Cell>::Node* start,
                                         DemandId demand) {
-        const auto hint = store_.maps.update_unmerged(slot.runs, begin, end, limit, leaf, [&](Cell& cell) {
+        const auto hint = store_.maps.update_unmerged(slot.runs, begin, end, limit, start, [&](Cell& cell) {
             cell.pending = rules_.merged(cell.pending, demand);
         });
         stretches_.push_back({&slot, slot.id, begin, end, hint});
+    }
+
+    SLUICE_DETAIL_LOOP void place_at_once(Slot& slot, RunKey begin, RunKey end, DemandId demand) {
+        declare_keys(slot, begin, end, slot.shape.length, slot.runs, demand);
     }
 
     SLUICE_DETAIL_HOT void make_runs_for(Slot& slot, const Box& box) {

@@ -23,7 +23,8 @@ struct Keys {
     // Calls `visit(begin, end)` for the ranges of keys that make up a box.
     template <class Visit>
     SLUICE_DETAIL_HOT void for_each_interval(const Box& box, Visit visit) const {
-        has_rows ? for_each_row(box, visit) : visit(box.begin, box.end);
+        RunKey begin = 0, end = 0;
+        as_interval(box, begin, end) || !has_rows ? visit(begin, end) : for_each_row(box, visit);
     }
 
     template <class Visit>

@@ -48,6 +48,9 @@ public:
         Read read() const { return {begin, end, rest}; }
     };
 
+    // A table may come into use many frames after its backlog, when they should no longer allocate.
+    ReadTable() { rows_.reserve(buckets_.size() / 2); }
+
     std::span<const Row> rows() const { return rows_.view(); }
     bool is_full() const { return rows_.size() * 2 == buckets_.size(); }
 
@@ -93,8 +96,8 @@ private:
     }
 
     List<Row> rows_;
-    List<std::uint32_t> buckets_ = List<std::uint32_t>(2);
-    unsigned shift_ = 63;
+    List<std::uint32_t> buckets_ = List<std::uint32_t>(8);
+    unsigned shift_ = 61;
 };
 
 }  // namespace sluice::detail

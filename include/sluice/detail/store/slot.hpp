@@ -24,8 +24,8 @@ constexpr Moment moment_in(std::uint64_t step, Act act) {
 // What a ledger keeps for one range.
 struct Cell {
     StateId state{};
-    DemandId pending{};  // What the open step asks of it.
     Moment moment{};     // In a buffer with runs: its last use, or a time with no barrier between the two.
+    DemandId pending{};  // What the open step asks of it.
     // Of the last write, and of the last read on the state's `last_reader`.
     Tick written{}, read{};
 

@@ -29,6 +29,17 @@ inline void report(const Stream& stream, const CheckedUse& use, const Usage& usa
     stream.observer()->declared(stream, use.slot->id, use.box, usage.in_layout(demand.layout), demand.kind);
 }
 
+// A recording's first use comes this way, and a quiet read of a part must not cut its resource into runs.
+inline bool put_off(Stream& stream, const CheckedUse& use) {
+    if (!use.slot || use.slot->runs || use.slot->shape.is_whole(use.box) || !stream.may_defer(*use.slot)) return false;
+    Backlog* backlog = stream.deferred.find_quiet(*use.slot, use.demand);
+    if (!backlog) return false;
+    for_each_usage(stream.engine.rules.demand(use.demand).usages,
+                   [&](UsageNumber usage) { stream.deferred.add(*use.slot, *backlog, Read::of(use.box, usage)); });
+    stream.open_step();
+    return true;
+}
+
 SLUICE_DETAIL_APART inline Result use_in_full(Stream& stream, ResourceId id, const Usage& usage,
                                               const VkImageSubresourceRange* subresources, ByteRange bytes = {}) {
     const Call call{"use", &id, &usage, {subresources, bytes}};
@@ -36,7 +47,7 @@ SLUICE_DETAIL_APART inline Result use_in_full(Stream& stream, ResourceId id, con
     Result result = prepare(stream, call, Demand::Kind::use, use);
     if (result == Result::ok) result = admit(stream, use, call);
     if (result != Result::ok) return result;
-    declare(stream, use);
+    if (!put_off(stream, use)) declare(stream, use);
     report(stream, use, usage);
     return Result::ok;
 }

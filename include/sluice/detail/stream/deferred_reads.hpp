@@ -33,9 +33,10 @@ public:
     // The same, after a look at every run if earlier reads have paid for that.
     SLUICE_DETAIL_APART Backlog* find_quiet(Slot& slot, DemandId demand) {
         const UsageMask usages = engine_.rules.demand(demand).usages;
+        if (!usages) return nullptr;
         if (Backlog* backlog = slot.lag == Slot::Lag::reads ? where_quiet(engine_, slot, usages) : nullptr)
             return backlog;
-        if (!usages || (slot.runs ? !is_worth_a_look(slot) : !is_quiet(slot, slot.whole, demand))) return nullptr;
+        if (slot.runs ? !is_worth_a_look(slot) : !is_quiet(slot, slot.whole, demand)) return nullptr;
         Backlog& backlog = backlog_for(slot, demand);
         backlog.quiet_cells = 0;
         if (!is_quiet(slot, slot.shape.whole(), demand)) return nullptr;

@@ -94,7 +94,7 @@ SLUICE_DETAIL_APART inline Result renew_settled(Stream& stream, Slot& slot, cons
 
 SLUICE_DETAIL_APART inline Result use_among_settled(Stream& stream, Slot& slot, const Usage& usage) {
     const UsageNumber number = stream.demands.numbers.guess(usage);
-    if (!stream.front().usages[number].are(usage) || !slot.settled.has(number))
+    if (!stream.front().usages.is(number, usage) || !slot.settled.has(number))
         return use_unsettled(stream, slot, usage);
     return stream.engine.ledger.repeat(slot, {0, 0, number}) ? accepted(stream)
                                                              : renew_settled(stream, slot, usage, number);
@@ -105,7 +105,7 @@ inline Result use_whole(Stream* stream, SlotHead& head, const Usage& usage) {
     Slot& slot = static_cast<Slot&>(head);
     const UsageNumber only = slot.settled.only();
     if (!only) return slot.settled ? use_among_settled(*stream, slot, usage) : use_unsettled(*stream, slot, usage);
-    return slot.step < stream->front().trusted_since && stream->front().usages[only].are(usage)
+    return slot.step < stream->front().trusted_since && stream->front().usages.is(only, usage)
                ? renew_settled(*stream, slot, usage, only)
                : use_unsettled(*stream, slot, usage);
 }
@@ -152,11 +152,6 @@ SLUICE_DETAIL_APART Result declare_part(Stream& stream, Slot& slot, const Usage&
                                                   : use_part_in_full(stream, slot.id, usage, range...);
 }
 
-SLUICE_DETAIL_APART inline Result place_bytes(Stream& stream) {
-    stream.engine.ledger.place_bytes();
-    return accepted(stream);
-}
-
 // Only a resource that the recording has used has runs.
 SLUICE_DETAIL_LOOP inline Result use_runs(Stream& stream, Slot& slot, const Usage& usage, VkDeviceSize offset,
                                           VkDeviceSize size) {
@@ -165,8 +160,9 @@ SLUICE_DETAIL_LOOP inline Result use_runs(Stream& stream, Slot& slot, const Usag
     if (!is_usual(stream, slot, known) || !to_plain_box(box, slot.shape, offset, size) ||
         box.end - box.begin == slot.shape.length)
         return declare_part(stream, slot, usage, offset, size);
-    return stream.engine.ledger.declare_bytes(slot, box.begin, box.end, known->demand) ? accepted(stream)
-                                                                                       : place_bytes(stream);
+    stream.open_step();
+    stream.engine.ledger.declare_bytes(slot, box.begin, box.end, known->demand);
+    return Result::ok;
 }
 
 SLUICE_DETAIL_LOOP inline Result use_runs(Stream& stream, Slot& slot, const Usage& usage,
@@ -192,7 +188,7 @@ SLUICE_DETAIL_APART Result add_read(Stream& stream, Slot& slot, UsageNumber numb
 template <class... Range>
 SLUICE_DETAIL_APART Result use_quiet_part(Stream& stream, Slot& slot, const Usage& usage, Range... range) {
     const UsageNumber number = stream.demands.numbers.guess(usage);
-    Backlog* const backlog = stream.front().usages[number].are(usage)
+    Backlog* const backlog = stream.front().usages.is(number, usage)
                                  ? DeferredReads::where_quiet(stream.engine, slot, mask_of(number))
                                  : nullptr;
     Box box;
@@ -207,7 +203,7 @@ template <class... Range>
 SLUICE_DETAIL_APART Result use_settled_part(Stream& stream, Slot& slot, const Usage& usage, Range... range) {
     const UsageNumber number = stream.demands.numbers.guess(usage);
     Box box;
-    return stream.front().usages[number].are(usage) && slot.settled.has(number) &&
+    return stream.front().usages.is(number, usage) && slot.settled.has(number) &&
                    to_plain_box(box, slot.shape, range...) && stream.engine.ledger.repeat(slot, Read::of(box, number))
                ? accepted(stream)
                : declare_part(stream, slot, usage, range...);
@@ -220,7 +216,7 @@ Result use_part(Stream* stream, SlotHead& head, const Usage& usage, Range... ran
     if (slot.runs) return use_runs(*stream, slot, usage, range...);
     const UsageNumber number{slot.settled.index_for_parts()};
     Box box;
-    return stream->front().usages[number].are(usage) && to_plain_box(box, slot.shape, range...) &&
+    return stream->front().usages.is(number, usage) && to_plain_box(box, slot.shape, range...) &&
                    stream->engine.ledger.add_repeat(slot, Read::of(box, number))
                ? accepted(*stream)
                : use_settled_part(*stream, slot, usage, range...);

@@ -16,26 +16,27 @@ public:
     explicit UsageNumbers(Front& front) : usages_(front.usages) {}
 
     // The usage's number if it has one. Otherwise that of another usage, or 0.
-    SLUICE_DETAIL_HOT UsageNumber guess(const Usage& usage) const { return numbers_[place_of(UsageWords::of(usage))]; }
+    SLUICE_DETAIL_HOT UsageNumber guess(const Usage& usage) const { return numbers_[place_of(usage)]; }
 
-    Usage usage(UsageNumber number) const { return usages_[number].usage(); }
+    Usage usage(UsageNumber number) const { return usages_.at(number); }
 
     // Gives it a number unless it has one. That is 0 once they have run out, and such a read just takes no short cut.
     SLUICE_DETAIL_COLD UsageNumber add(const Usage& usage) {
-        if (usages_[guess(usage)].are(usage)) return guess(usage);
+        if (usages_.is(guess(usage), usage)) return guess(usage);
         if (end_ == end_of_usage_numbers) return {};
-        usages_[end_++] = UsageWords::of(usage);
+        usages_.set(end_++, usage);
         const std::uint64_t working = multiplier_;
         for (int attempt = 0; attempt < 256; ++attempt, multiplier_ *= golden_ratio)
             if (places_all()) return static_cast<UsageNumber>(end_ - 1);
-        usages_[--end_] = {};
+        usages_.unset(--end_);
         multiplier_ = working;
         places_all();
         return {};
     }
 
 private:
-    SLUICE_DETAIL_HOT std::size_t place_of(const UsageWords& words) const {
+    SLUICE_DETAIL_HOT std::size_t place_of(const Usage& usage) const {
+        const UsageWords words = UsageWords::of(usage);
         return static_cast<std::size_t>(((words.stages * 9 + words.access) * 9 + words.rest) * multiplier_ >> 54);
     }
 
@@ -43,13 +44,13 @@ private:
     bool places_all() {
         numbers_ = {};
         for (std::uint8_t number = first_usage_number; number < end_; ++number)
-            if (std::exchange(numbers_[place_of(usages_[number])], static_cast<UsageNumber>(number))) return false;
+            if (std::exchange(numbers_[place_of(usages_.at(number))], static_cast<UsageNumber>(number))) return false;
         return true;
     }
 
     std::uint64_t multiplier_ = golden_ratio;
     std::array<UsageNumber, 1024> numbers_{};
-    decltype(Front::usages)& usages_;
+    UsageTable& usages_;
     std::uint8_t end_ = first_usage_number;
 };
 
