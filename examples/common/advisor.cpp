@@ -16,8 +16,9 @@ struct Advisor::State {
     size_t barriers = 0, explained = 0;
 };
 
-Advisor::Advisor(sluice::Tracker& tracker, std::string report_path) : report_path_(std::move(report_path)) {
-    if (wants_advice || !report_path_.empty()) state_.reset(new State{sluice::Explainer{tracker}});
+Advisor::Advisor(sluice::Tracker& tracker, std::string report_path, bool always)
+    : report_path_(std::move(report_path)) {
+    if (always || wants_advice || !report_path_.empty()) state_.reset(new State{sluice::Explainer{tracker}});
 }
 
 Advisor::~Advisor() {
@@ -41,6 +42,8 @@ void Advisor::end_frame() {
         }
     }
 }
+
+void Advisor::print_frame() const { fmt::print("{}\n", sluice::to_string(state_->frame)); }
 
 void Advisor::write_report(const std::string& title) const {
     if (report_path_.empty()) return;

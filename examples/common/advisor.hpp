@@ -10,11 +10,11 @@ namespace sample {
 /// Set by --advice, which every sample has.
 inline bool wants_advice = false;
 
-/// Explains a tracker's frames if advice or a report is wanted, and otherwise does nothing. Make it before the
+/// Explains a tracker's frames if advice or a report is wanted, or `always`. Make it before the
 /// resources, so that it sees them added and removed.
 class Advisor {
 public:
-    explicit Advisor(sluice::Tracker& tracker, std::string report_path = {});
+    explicit Advisor(sluice::Tracker& tracker, std::string report_path = {}, bool always = false);
     ~Advisor();
 
     /// Prints the advice that is new.
@@ -22,6 +22,9 @@ public:
 
     /// Writes the frame that ended last, if there is a path. Throws if the file can't be written.
     void write_report(const std::string& title) const;
+
+    /// The steps of the frame that ended last, with their barriers and semaphore waits.
+    void print_frame() const;
 
 private:
     struct State;

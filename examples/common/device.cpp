@@ -25,7 +25,7 @@ bool Device::find_queues(bool three) {
     const auto find = [&](Queue& queue, VkQueueFlags with, VkQueueFlags without) {
         for (uint32_t family = 0; family < count(families); ++family) {
             if ((families[family].queueFlags & (with | without)) != with) continue;
-            queue = {.family = family, .flags = families[family].queueFlags};
+            queue = {VK_NULL_HANDLE, family, families[family].queueFlags, families[family].minImageTransferGranularity};
             return true;
         }
         return false;

@@ -27,6 +27,7 @@ struct Queue {
     VkQueue handle = VK_NULL_HANDLE;
     uint32_t family = 0;
     VkQueueFlags flags = 0;
+    VkExtent3D granularity{};
 };
 
 /// A Vulkan 1.3 device with dynamic rendering and timeline semaphores. volk's functions serve one at a time.

@@ -3,12 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <deque>
 #include <future>
 #include <random>
 
-#include "common/queues.hpp"
 #include "common/sample.hpp"
-#include "common/tally.hpp"
+#include "common/submitter.hpp"
 #include "shaders.hpp"
 
 namespace {
@@ -44,7 +44,8 @@ sluice::ByteRange slot_of(uint32_t frame) {
 
 /// A command buffer's worth of passes for one queue.
 struct Job {
-    const sample::Lane& lane;
+    const sample::Queue& queue;
+    sluice::Queue id;
     std::vector<Pass> passes;
 };
 
@@ -52,19 +53,18 @@ class Relay {
 public:
     explicit Relay(const sample::Device& device) : device_(device) {}
 
-    void submit_frame(uint32_t frame, bool print);
+    void submit_frame(uint32_t frame);
+    void print_last_frame() const { advisor_.print_frame(); }
     /// Waits for the frame, and returns how many of its texels are wrong.
     uint32_t check_frame(uint32_t frame);
 
 private:
     std::vector<Job> jobs(uint32_t frame);
     void write_input(uint32_t frame);
-    void describe(const Job& job, const sluice::Batch& entry) const;
-    void describe(const sluice::Submission& submission) const;
 
     const sample::Device& device_;
     sluice::Tracker tracker_{{.cmd_pipeline_barrier2 = vkCmdPipelineBarrier2}};
-    sample::Advisor advisor_{tracker_};
+    sample::Advisor advisor_{tracker_, {}, true};
     static constexpr VkBufferUsageFlags uploaded =
         VK_BUFFER_USAGE_STORAGE_BUFFER_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT;
     sample::Buffer staging_{
@@ -87,7 +87,8 @@ private:
                              .colors = {format}}};
     sample::Owned<VkSampler> nearest_ =
         sample::create_sampler(device_, VK_FILTER_NEAREST, VK_SAMPLER_ADDRESS_MODE_REPEAT);
-    sample::Queues queues_{device_, tracker_};
+    std::array<std::deque<sample::Recording>, frames_in_flight> recordings_;
+    sample::Submitter submitter_{device_, tracker_};  // Last, since its end waits for the device.
 };
 
 std::vector<Job> Relay::jobs(uint32_t frame) {
@@ -124,14 +125,14 @@ std::vector<Job> Relay::jobs(uint32_t frame) {
                          [this, out](Commands& cmd) { cmd.copy(target_, target_.layers(0), readback_, out.offset); }};
     const Pass host_reads{"host reads", {{readback_, usage::host_read, out}}};
 
-    return {{queues_.transfer, {upload}},
-            {queues_.compute, {blur}},
-            {queues_.graphics, {shade}},
-            {queues_.transfer, {read_back, host_reads}}};
+    return {{device_.transfer, submitter_.transfer, {upload}},
+            {device_.compute, submitter_.compute, {blur}},
+            {device_.graphics, submitter_.graphics, {shade}},
+            {device_.transfer, submitter_.transfer, {read_back, host_reads}}};
 }
 
 void Relay::write_input(uint32_t frame) {
-    queues_.wait(tracker_.host_wait(staging_.id, usage::host_write, slot_of<Input>(frame)));
+    check(submitter_.wait(staging_.id, usage::host_write, slot_of<Input>(frame)));
     Input& input = staging_.mapped<Input>()[frame % frames_in_flight];
     std::mt19937 random{frame};
     const auto next = [&] { return static_cast<uint32_t>(random()); };
@@ -139,58 +140,33 @@ void Relay::write_input(uint32_t frame) {
     std::ranges::generate(input.palette, next);
 }
 
-void Relay::submit_frame(uint32_t frame, bool print) {
+void Relay::submit_frame(uint32_t frame) {
     write_input(frame);
     const std::vector<Job> work = jobs(frame);
 
     // Record on any thread, in any order.
-    std::deque<sluice::Recorder> recorders;
-    std::vector<std::future<Commands*>> recorded;
+    std::deque<sample::Recording>& recordings = recordings_[frame % frames_in_flight];
+    recordings.clear();
+    std::vector<std::future<sluice::Recorded>> recorded;
     for (const Job& job : work) {
-        sluice::Recorder& recorder = recorders.emplace_back(tracker_, job.lane.id);
-        recorded.push_back(std::async(std::launch::async, [&job, &recorder, cmd = &queues_.commands(job.lane)] {
-            for (const Pass& pass : job.passes) pass.run(recorder, *cmd);
-            return cmd;
+        sample::Recording& recording = recordings.emplace_back(device_, job.queue, tracker_, job.id);
+        recorded.push_back(std::async(std::launch::async, [&job, &recording] {
+            for (const Pass& pass : job.passes) pass.run(recording.recorder, recording.cmd);
+            return recording.end();
         }));
     }
 
-    // Commit in the order of submission. Each entry batch goes in a small command buffer of its own.
-    for (size_t i = 0; i < work.size(); ++i) {
-        Commands* cmd = recorded[i].get();
-        Commands& before = queues_.commands(work[i].lane);
-        check(tracker_.begin(work[i].lane.id));
-        const sluice::Batch entry = recorders[i].commit();
-        check(entry.result);
-        check(tracker_.record(before, entry));
-        if (print) describe(work[i], entry);
-        const sluice::Submission submission = queues_.submit({&before, cmd});
-        if (print) describe(submission);
-    }
+    for (size_t i = 0; i < work.size(); ++i) sample::checked(submitter_.submit(work[i].id, {recorded[i].get()}));
     advisor_.end_frame();
 }
 
 uint32_t Relay::check_frame(uint32_t frame) {
-    queues_.wait(tracker_.host_wait(readback_.id, usage::host_read, slot_of<Output>(frame)));
+    check(submitter_.wait(readback_.id, usage::host_read, slot_of<Output>(frame)));
     const Input& input = staging_.mapped<Input>()[frame % frames_in_flight];
     const Output& output = readback_.mapped<Output>()[frame % frames_in_flight];
     uint32_t wrong = 0;
     for (uint32_t texel = 0; texel < texels; ++texel) wrong += output[texel] == input.expected(texel) ? 0 : 1;
     return wrong;
-}
-
-void Relay::describe(const Job& job, const sluice::Batch& entry) const {
-    sample::print_batch(fmt::format("\n{}, on {}", job.passes.front().name, job.lane.name), entry, device_);
-}
-
-void Relay::describe(const sluice::Submission& submission) const {
-    for (const sluice::Release& release : submission.releases) {
-        sample::print_batch(fmt::format("  first, {} releases", queues_.lane(release.ticket.queue).name),
-                            release.barriers, device_);
-    }
-    for (const VkSemaphoreSubmitInfo& wait : submission.waits) {
-        fmt::print("  waits for {} to reach {}\n", device_.name_of(wait.semaphore), wait.value);
-    }
-    fmt::print("  signals {}\n", submission.ticket.value);
 }
 
 void run_queues(sample::Validation& validation, uint32_t frames) {
@@ -201,8 +177,9 @@ void run_queues(sample::Validation& validation, uint32_t frames) {
     uint32_t wrong = 0;
     for (uint32_t frame = 0; frame < frames + frames_in_flight; ++frame) {
         if (frame >= frames_in_flight) wrong += relay.check_frame(frame - frames_in_flight);
-        if (frame < frames) relay.submit_frame(frame, frame + 1 == frames);
+        if (frame < frames) relay.submit_frame(frame);
     }
+    relay.print_last_frame();
     fmt::print("\nchecked {} frames of {} texels: {} wrong\n", frames, texels, wrong);
     if (wrong != 0) throw std::runtime_error("the results are wrong");
 }

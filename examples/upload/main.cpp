@@ -1,15 +1,17 @@
 // Each frame rewrites 1,000 buffers and 100 textures and reads them all back, with two frames in flight. It is done
-// twice: in one batch, and one resource at a time.
+// twice: in one batch, and one resource at a time. Then streaming.cpp streams textures from a loader thread.
 #include <fmt/core.h>
 
 #include <chrono>
+#include <deque>
 #include <random>
 #include <sluice/readback.hpp>
 #include <sluice/upload.hpp>
 
-#include "common/queues.hpp"
 #include "common/sample.hpp"
+#include "common/submitter.hpp"
 #include "upload/counted.hpp"
+#include "upload/streaming.hpp"
 
 namespace {
 
@@ -56,10 +58,10 @@ struct Frame {
     sluice::Ticket ticket;
 };
 
-class Streamer {
+class Rewriter {
 public:
-    Streamer(const sample::Device& device, const Settings& settings, bool batched);
-    ~Streamer() { vkDeviceWaitIdle(device_); }
+    Rewriter(const sample::Device& device, const Settings& settings, bool batched);
+    ~Rewriter() { vkDeviceWaitIdle(device_); }
 
     void run();
 
@@ -83,7 +85,7 @@ private:
     bool batched_;
     sluice::Tracker tracker_{{.cmd_pipeline_barrier2 = sample::counted_barrier()}};
     sample::Advisor advisor_{tracker_};
-    sample::Lane lane_{device_, tracker_, device_.graphics, "graphics"};
+    sample::Submitter submitter_{device_, tracker_};
     sample::Buffer up_{device_, tracker_, "upload ring", {ring_size(), VK_BUFFER_USAGE_TRANSFER_SRC_BIT, true}};
     sample::Buffer down_{device_, tracker_, "readback ring", {ring_size(), VK_BUFFER_USAGE_TRANSFER_DST_BIT, true}};
     sluice::CopyConfig config_ = sample::counted_copy_config(device_);
@@ -95,7 +97,7 @@ private:
     std::deque<Frame> frames_;
 };
 
-Streamer::Streamer(const sample::Device& device, const Settings& settings, bool batched)
+Rewriter::Rewriter(const sample::Device& device, const Settings& settings, bool batched)
     : device_(device), settings_(settings), batched_(batched) {
     constexpr VkBufferUsageFlags buffer_flags =
         VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT | VK_BUFFER_USAGE_VERTEX_BUFFER_BIT;
@@ -119,7 +121,7 @@ Streamer::Streamer(const sample::Device& device, const Settings& settings, bool 
     }
 }
 
-void Streamer::upload(Frame& frame, VkDeviceSize slot) {
+void Rewriter::upload(Frame& frame, VkDeviceSize slot) {
     auto piece = frame.sent.begin();
     for (size_t nth = 0; nth < buffers_.size(); ++nth) {
         check(uploader_.write(buffers_[nth].id, slot, *piece++, usage::vertex_buffer, mappings_[nth]));
@@ -133,7 +135,7 @@ void Streamer::upload(Frame& frame, VkDeviceSize slot) {
     check(uploader_.record(frame.cmd));
 }
 
-void Streamer::read_back(Frame& frame, VkDeviceSize slot) {
+void Rewriter::read_back(Frame& frame, VkDeviceSize slot) {
     auto piece = frame.received.begin();
     for (const sample::Buffer& buffer : buffers_) check(readback_.read(buffer.id, slot, *piece++));
     for (const sample::Image& texture : textures_)
@@ -141,16 +143,15 @@ void Streamer::read_back(Frame& frame, VkDeviceSize slot) {
     check(readback_.record(frame.cmd));
 }
 
-void Streamer::compare(Frame& frame) {
-    device_.wait(lane_.timeline, frame.ticket.value);
-    check(tracker_.finished(frame.ticket));
+void Rewriter::compare(Frame& frame) {
+    check(submitter_.wait(frame.ticket));
     readbacks.add([&] { check(readback_.collect(frame.ticket)); });
     for (size_t piece = 0; piece < frame.sent.size(); ++piece)
         for (size_t at = 0; at < frame.sent[piece].size(); ++at, ++compared)
             wrong += frame.sent[piece][at] != frame.received[piece][at] ? 1 : 0;
 }
 
-void Streamer::run() {
+void Rewriter::run() {
     std::minstd_rand random;
     for (uint32_t number = 0; number < settings_.frames + frames_in_flight; ++number) {
         Frame& frame = frames_[number % frames_in_flight];
@@ -164,13 +165,31 @@ void Streamer::run() {
         uploads.add([&] { upload(frame, slot); });
         readbacks.add([&] { read_back(frame, slot); });
 
-        const sluice::Submission submission = tracker_.submit();
-        const VkCommandBufferSubmitInfo recorded = frame.cmd.end();
-        const VkSubmitInfo2 info = submission.submit_info({&recorded, 1});
-        check(vkQueueSubmit2(device_.graphics.handle, 1, &info, VK_NULL_HANDLE));
-        frame.ticket = submission.ticket;
+        // Its steps went to the tracker itself, so it has no recorder.
+        frame.ticket =
+            sample::checked(submitter_.submit(submitter_.graphics, {{nullptr, frame.cmd.end().commandBuffer}}));
         advisor_.end_frame();
     }
+}
+
+void rewrite(sample::Validation& validation, const Settings& settings) {
+    const sample::Device device{validation};
+    fmt::print("{} buffers and {} textures, {} frames, on {}\n", settings.buffers, settings.textures, settings.frames,
+               device.properties.deviceName);
+    fmt::print("{:<24}{:>14}{:>9}{:>9}{:>13}{:>9}\n", "each frame", "barrier calls", "copies", "flushes", "invalidates",
+               "host ms");
+    size_t compared = 0, wrong = 0;
+    for (const bool batched : {false, true}) {
+        Rewriter rewriter{device, settings, batched};
+        rewriter.run();
+        rewriter.uploads.print(batched ? "upload in one batch" : "upload one at a time", settings.frames);
+        if (batched) rewriter.readbacks.print("readback in one batch", settings.frames);
+        compared += rewriter.compared;
+        wrong += rewriter.wrong;
+    }
+    if (validation.layer_loaded) fmt::print("the times include the validation layer's work\n");
+    fmt::print("read back {} bytes: {} wrong\n", compared, wrong);
+    if (wrong != 0) throw std::runtime_error("the bytes that came back differ");
 }
 
 }  // namespace
@@ -182,22 +201,7 @@ int main(int argc, char** argv) {
         {"--textures", sample::Number{&settings.textures, 1, 1000}, "how many textures"},
         {"--frames", sample::Number{&settings.frames, 1, 1000}, "how many frames"}};
     return sample::run(argc, argv, options, [&](sample::Validation& validation) {
-        const sample::Device device{validation};
-        fmt::print("{} buffers and {} textures, {} frames, on {}\n", settings.buffers, settings.textures,
-                   settings.frames, device.properties.deviceName);
-        fmt::print("{:<24}{:>14}{:>9}{:>9}{:>13}{:>9}\n", "each frame", "barrier calls", "copies", "flushes",
-                   "invalidates", "host ms");
-        size_t compared = 0, wrong = 0;
-        for (const bool batched : {false, true}) {
-            Streamer streamer{device, settings, batched};
-            streamer.run();
-            streamer.uploads.print(batched ? "upload in one batch" : "upload one at a time", settings.frames);
-            if (batched) streamer.readbacks.print("readback in one batch", settings.frames);
-            compared += streamer.compared;
-            wrong += streamer.wrong;
-        }
-        if (validation.layer_loaded) fmt::print("the times include the validation layer's work\n");
-        fmt::print("read back {} bytes: {} wrong\n", compared, wrong);
-        if (wrong != 0) throw std::runtime_error("the bytes that came back differ");
+        rewrite(validation, settings);
+        upload::stream_textures(validation);
     });
 }

@@ -3,9 +3,8 @@
 
 #include <memory>
 
-#include "common/queues.hpp"
 #include "common/sample.hpp"
-#include "common/tally.hpp"
+#include "common/submitter.hpp"
 #include "shaders.hpp"
 #include "window/swapchain.hpp"
 
@@ -24,7 +23,7 @@ struct Slot {
 
     sample::Commands cmd;
     sample::Owned<VkSemaphore> acquired;
-    std::optional<sluice::Ticket> submitted;
+    sluice::Ticket submitted;
 };
 
 /// What is made anew when the window's size changes.
@@ -54,8 +53,9 @@ private:
     const sample::Device& device_;
     const window::Surface& surface_;
     sluice::Tracker tracker_{{.cmd_pipeline_barrier2 = vkCmdPipelineBarrier2}};
-    sample::Advisor advisor_{tracker_};
-    sample::Lane graphics_{device_, tracker_, device_.graphics, "graphics"};
+    sample::Advisor advisor_{tracker_, {}, true};
+    sample::Submitter submitter_{device_, tracker_};
+    sluice::Recorder recorder_{tracker_};
     sample::Pipeline waves_{device_, shaders::waves_comp, {binding::image}};
     sample::Pipeline paint_{device_,
                             {.vertex = shaders::fullscreen_vert,
@@ -82,47 +82,38 @@ void Painter::fit(VkExtent2D size) {
 bool Painter::draw(uint32_t frame, bool print) {
     auto& [swapchain, waves] = *targets_;
     auto& [cmd, acquired, submitted] = slots_[frame % slots_.size()];
-    if (submitted) {
-        device_.wait(graphics_.timeline, submitted->value);
-        check(tracker_.finished(*submitted));
-    }
+    check(submitter_.wait(submitted));
     const window::Swapchain::Image* image = swapchain.acquire(acquired);
     if (image == nullptr) return false;
-    tracker_.acquire(image->id, acquired, usage::color_write);
 
     cmd.restart();
-    const auto flush = [&, &cmd = cmd](const char* step) {
-        const sluice::Batch batch = tracker_.flush(cmd);
-        if (print) sample::print_batch(step, batch, device_);
-    };
-
-    check(tracker_.use(waves.id, usage::storage_write(Shader::compute).discard()));
-    flush("waves");
+    recorder_.name_step("waves");
+    check(recorder_.use(waves.id, usage::storage_write(Shader::compute).discard()));
+    recorder_.flush(cmd);
     cmd.bind(waves_, {waves.view()});
     cmd.push(static_cast<float>(frame) / 60);
     cmd.dispatch(swapchain.extent);
 
-    check(tracker_.use(waves.id, usage::sampled(Shader::fragment)));
-    check(tracker_.use(image->id, usage::color_write.discard()));
-    flush("paint");
+    recorder_.name_step("paint");
+    check(recorder_.use(waves.id, usage::sampled(Shader::fragment)));
+    check(recorder_.use(image->id, usage::color_write.discard()));
+    recorder_.flush(cmd);
     cmd.begin_rendering(swapchain.extent,
                         {sample::attachment(image->view, usage::color_write, VK_ATTACHMENT_LOAD_OP_DONT_CARE)});
     cmd.bind(paint_, {{waves.view(), nearest_}});
     vkCmdDraw(cmd, 3, 1, 0, 0);
     vkCmdEndRendering(cmd);
 
-    check(tracker_.use(image->id, usage::present));
-    flush("present");
+    recorder_.name_step("present");
+    check(recorder_.use(image->id, usage::present));
+    recorder_.flush(cmd);
 
-    // The submission waits for `acquired`, and signals both the timeline and `rendered`.
-    const sluice::Submission submission = tracker_.submit(image->rendered);
-    check(submission.result);
-    const std::array buffers{cmd.end()};
-    const VkSubmitInfo2 info = submission.submit_info(buffers);
-    check(vkQueueSubmit2(device_.graphics.handle, 1, &info, VK_NULL_HANDLE));
-    submitted = submission.ticket;
-    swapchain.present();
+    const sluice::SwapchainUse target[] = {{image->id, acquired, usage::color_write, image->rendered}};
+    submitted = sample::checked(
+        submitter_.submit(submitter_.graphics, {{&recorder_, cmd.end().commandBuffer}}, {.swapchains = target}));
+    swapchain.present(submitter_, submitter_.graphics);
     advisor_.end_frame();
+    if (print) advisor_.print_frame();
     return true;
 }
 

@@ -53,14 +53,14 @@ const Swapchain::Image* Swapchain::acquire(VkSemaphore signal) {
     return succeeded(result) ? &images_[current_] : nullptr;
 }
 
-void Swapchain::present() {
+void Swapchain::present(sluice::Submitter& submitter, sluice::Queue queue) {
     const VkPresentInfoKHR info{.sType = VK_STRUCTURE_TYPE_PRESENT_INFO_KHR,
                                 .waitSemaphoreCount = 1,
                                 .pWaitSemaphores = images_[current_].rendered.address(),
                                 .swapchainCount = 1,
                                 .pSwapchains = handle_.address(),
                                 .pImageIndices = &current_};
-    succeeded(vkQueuePresentKHR(device_.graphics.handle, &info));
+    succeeded(submitter.present(queue, info));
 }
 
 }  // namespace window

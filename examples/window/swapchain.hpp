@@ -1,6 +1,6 @@
 #pragma once
 
-#include <sluice/sluice.hpp>
+#include <sluice/submitter.hpp>
 
 #include "window/window.hpp"
 
@@ -22,7 +22,7 @@ public:
     /// Returns null if the swapchain is out of date.
     const Image* acquire(VkSemaphore signal);
     /// Presents the image last acquired.
-    void present();
+    void present(sluice::Submitter& submitter, sluice::Queue queue);
 
     VkExtent2D extent{};
     bool stale = false;  ///< The surface has changed.

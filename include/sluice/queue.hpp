@@ -33,6 +33,14 @@ struct QueueInfo {
     std::uint64_t initial_value = 0;
 };
 
+/// Which image copies a queue can make, for uploads and readbacks.
+struct CopyLimits {
+    /// Its family's `minImageTransferGranularity`.
+    VkExtent3D granularity = {1, 1, 1};
+    /// It copies your depth and stencil formats though it has no graphics, as maintenance10 can allow.
+    bool depth_stencil = false;
+};
+
 /// Names one submission: its queue, and the timeline value that it signals.
 struct Ticket {
     Queue queue = {};

@@ -6,22 +6,25 @@
 
 #include <vulkan/vulkan_core.h>
 
+#include <algorithm>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <memory>
 #include <span>
 #include <vector>
 
 #include "copy.hpp"
-#include "detail/copies/footprint.hpp"
+#include "detail/copies/copy_target.hpp"
 #include "detail/copies/groups.hpp"
 #include "detail/copies/staging.hpp"
 
 namespace sluice {
 
-/// `read`, `record`, submit, wait, `Tracker::finished`, `collect`. Several batches may be under way. It belongs to its
-/// tracker's thread, and the tracker needs a queue.
+/// `read`, `record`, submit, wait, `Tracker::finished`, `collect`. Several batches may be under way. One thread at a
+/// time may call it, and only `record(cmd)` counts as a call of the tracker, which needs a queue. A full ring gives
+/// `Result::staging_full`, and no message.
 class Readback {
 public:
     /// `staging` is a mapped TRANSFER_DST buffer for this readback alone.
@@ -30,7 +33,8 @@ public:
           checker_(tracker),
           config_(config),
           staging_(tracker, config, staging, mapping, usage::copy_dst),
-          ranges_(config) {}
+          ranges_(config),
+          scratch_(tracker) {}
 
     /// Queues a read of what the range holds at `record`. `out` must stay alive until `collect` has filled it.
     Result read(Buffer buffer, VkDeviceSize offset, std::span<std::byte> out) {
@@ -61,21 +65,26 @@ public:
 
     /// Records the copies and the barrier to the host, as part of `Tracker::ticket()`. Call it between steps. If it is
     /// refused, nothing is recorded and the reads stay queued.
-    Result record(VkCommandBuffer cmd) {
-        if (const Result result = check_batch(cmd); result != Result::ok || queued_.empty()) return result;
+    Result record(VkCommandBuffer cmd) { return record(*tracker_, cmd); }
+
+    /// The same as calls of a recorder, which must know its queue if the tracker has several. It can be committed once.
+    /// If it is dropped, so are the reads.
+    Result record(Steps& recorder, VkCommandBuffer cmd) {
+        if (const Result result = check_batch(recorder, cmd); result != Result::ok || queued_.empty()) return result;
         for (const BufferRead& read : buffers_)
-            tracker_->use(detail::Ids::make<Buffer>(read.id), usage::copy_src, {read.copy.srcOffset, read.copy.size});
+            recorder.use(detail::Ids::make<Buffer>(read.id), usage::copy_src, {read.copy.srcOffset, read.copy.size});
         for (const ImageRead& read : images_)
-            tracker_->use(detail::Ids::make<Image>(read.id), usage::copy_src, read.footprint.range());
-        staging_.declare(usage::copy_dst.discard());
-        tracker_->flush(cmd);
+            recorder.use(detail::Ids::make<Image>(read.id), usage::copy_src, read.footprint.range());
+        staging_.declare(recorder, usage::copy_dst.discard());
+        recorder.flush(cmd);
         record_copies(cmd);
         // A fence or a semaphore alone doesn't move device writes to the host, not even in coherent memory.
-        staging_.declare(usage::host_read);
-        tracker_->flush(cmd);
+        staging_.declare(recorder, usage::host_read);
+        recorder.flush(cmd);
 
-        staging_.ring.close(tracker_->ticket());
-        for (Delivery& delivery : queued_) delivery.ticket = tracker_->ticket();
+        const std::shared_ptr<detail::Receipt>& receipt = staging_.ring.close();
+        target_.open(receipt);
+        for (Delivery& delivery : queued_) delivery.receipt = receipt;
         recorded_.insert(recorded_.end(), queued_.begin(), queued_.end());
         cancel();
         return Result::ok;
@@ -90,7 +99,12 @@ public:
     }
 
     /// The first submission whose reads haven't been collected. Its queue is null if there is none.
-    Ticket oldest() const { return staging_.ring.oldest(); }
+    Ticket oldest() const {
+        const auto first = std::find_if(recorded_.begin(), recorded_.end(), [](const Delivery& delivery) {
+            return static_cast<bool>(delivery.receipt->ticket().queue);
+        });
+        return first == recorded_.end() ? Ticket{} : first->receipt->ticket();
+    }
 
     /// Fills the spans of the reads in that submission and in earlier ones of its queue, and frees their staging space.
     /// The tracker must have been told that it has finished.
@@ -99,13 +113,14 @@ public:
         const Call call{"collect the reads in", &id};
         if (!checker_.exists(id)) return checker_.fail(detail::refusal::unknown_id, call);
         if (!checker_.knows(ticket.queue)) return checker_.fail(detail::refusal::unknown_queue, call);
-        if (!tracker_->is_finished(ticket))
+        if (!checker_.queues().is_finished(ticket))
             return checker_.fail({Result::device_busy,
                                   "that submission isn't known to have finished. Wait for it, and tell finished()."},
                                  call);
 
         const auto is_due = [&](const Delivery& delivery) {
-            return delivery.ticket.queue == ticket.queue && delivery.ticket.value <= ticket.value;
+            const Ticket own = delivery.receipt->ticket();
+            return own.queue == ticket.queue && own.value <= ticket.value;
         };
         for (const Delivery& delivery : recorded_)
             if (is_due(delivery)) ranges_.add(staging_.mapping, {delivery.offset, delivery.out.size()});
@@ -116,7 +131,7 @@ public:
                 std::memcpy(delivery.out.data(), detail::bytes_at(staging_.mapping, delivery.offset),
                             delivery.out.size());
         std::erase_if(recorded_, is_due);
-        staging_.ring.reclaim([&](Ticket held) { return recorded_.empty() || held != recorded_.front().ticket; });
+        reclaim();
         return Result::ok;
     }
 
@@ -137,36 +152,53 @@ private:
     struct Delivery {
         VkDeviceSize offset;
         std::span<std::byte> out;
-        Ticket ticket;
+        std::shared_ptr<detail::Receipt> receipt;
     };
+
+    void reclaim() {
+        const auto is_dropped = [](const Delivery& delivery) { return delivery.receipt->is_dropped(); };
+        recorded_.erase(recorded_.begin(), std::find_if_not(recorded_.begin(), recorded_.end(), is_dropped));
+        staging_.ring.reclaim(
+            [&](const detail::Receipt& held) { return recorded_.empty() || &held != recorded_.front().receipt.get(); });
+    }
 
     Result reserve(const Call& call, bool has_function, VkDeviceSize alignment, std::span<std::byte> out,
                    VkDeviceSize& offset) {
-        if (!tracker_->ticket().queue) return checker_.fail(detail::refusal::no_queue, call);
+        if (checker_.queues().empty()) return checker_.fail(detail::refusal::no_queue, call);
         if (*call.id == detail::Ids::raw(staging_.buffer)) return checker_.fail(detail::is_the_staging_buffer, call);
         if (!has_function) return checker_.fail(detail::lacks_copy_function, call);
-        detail::StagingRing::Place place;
-        Result result = checker_.admits(call);
-        if (result == Result::ok) result = staging_.find(call, out.size(), alignment, place);
+        const detail::Checker scratch = scratch_.checker();
+        Result result = scratch.suits_on(detail::queue_kind::all, call);
+        if (result == Result::ok) result = staging_.check_copy(scratch, call, out.size(), alignment);
         if (result != Result::ok) return result;
-        staging_.ring.take(place);
+
+        reclaim();
+        detail::StagingRing::Place place;
+        if (!staging_.ring.find(out.size(), alignment, detail::StagingRing::Stay::brief, place))
+            return Result::staging_full;
+        staging_.ring.reserve(place);
+        staging_.ring.queue(place);
         offset = place.offset;
         queued_.push_back({offset, out, {}});
         return Result::ok;
     }
 
-    Result check_batch(VkCommandBuffer cmd) const {
-        Result result = checker_.can_record(cmd, "record a readback");
-        if (result == Result::ok) result = staging_.check_batch();
-        const auto check_read = [&](const detail::ResourceId& id, const detail::Part& part) {
-            if (result == Result::ok) result = checker_.admits({"record the readback of", &id, &usage::copy_src, part});
+    Result check_batch(Steps& steps, VkCommandBuffer cmd) {
+        const Call batch{"record a readback"};
+        const char* const action = "record the readback of";
+        Result result = target_.start(checker_, steps, cmd, batch.action);
+        if (result == Result::ok) result = staging_.check_batch(target_.checker());
+        for (const ImageRead& read : images_)
+            if (result == Result::ok) result = target_.check_limits({action, &read.id}, read.footprint);
+        const auto for_each_copy = [&](auto visit) {
+            for (const BufferRead& read : buffers_)
+                visit(Call{action, &read.id, &usage::copy_src, {nullptr, {read.copy.srcOffset, read.copy.size}}});
+            for (const ImageRead& read : images_) {
+                const VkImageSubresourceRange range = read.footprint.range();
+                visit(Call{action, &read.id, &usage::copy_src, {&range}});
+            }
         };
-        for (const BufferRead& read : buffers_) check_read(read.id, {nullptr, {read.copy.srcOffset, read.copy.size}});
-        for (const ImageRead& read : images_) {
-            const VkImageSubresourceRange range = read.footprint.range();
-            check_read(read.id, {&range});
-        }
-        return result;
+        return result == Result::ok ? target_.admit(for_each_copy, batch) : result;
     }
 
     void record_copies(VkCommandBuffer cmd) {
@@ -183,7 +215,7 @@ private:
             image_regions_.clear();
             for (const ImageRead& read : reads) image_regions_.push_back(read.footprint.copy);
             const detail::Footprint& first = reads[0].footprint;
-            const VkImageLayout layout = tracker_->layout(detail::Ids::make<Image>(reads[0].id), first.subresource());
+            const VkImageLayout layout = target_.layout_of(reads[0].id, usage::copy_src, first);
             config_.cmd_copy_image_to_buffer(cmd, first.handle, layout, staging_.handle,
                                              static_cast<std::uint32_t>(reads.size()), image_regions_.data());
         });
@@ -194,6 +226,8 @@ private:
     CopyConfig config_;
     detail::Staging staging_;
     detail::PendingRanges ranges_;
+    detail::Scratch scratch_;
+    detail::CopyTarget target_;
     std::vector<BufferRead> buffers_;
     std::vector<ImageRead> images_;
     std::vector<Delivery> queued_, recorded_;

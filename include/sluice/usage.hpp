@@ -140,9 +140,10 @@ public:
 private:
     friend struct detail::UsageWords;
     friend struct std::hash<Usage>;
-    static constexpr std::uint64_t discard_mark = detail::bit(32), unordered_mark = detail::bit(33);
+    static constexpr std::uint64_t discard_mark = detail::bit(32), unordered_mark = detail::bit(33),
+                                   doubt_mark = detail::bit(34);
 
-    constexpr std::uint64_t marks() const { return layout_and_marks_ & (discard_mark | unordered_mark); }
+    constexpr std::uint64_t marks() const { return layout_and_marks_ & (discard_mark | unordered_mark | doubt_mark); }
 
     constexpr Usage with(VkImageLayout layout, std::uint64_t marks) const {
         Usage usage{stages_, access_, layout};

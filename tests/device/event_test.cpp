@@ -1,5 +1,5 @@
-#include "common/queues.hpp"
 #include "common/tally.hpp"
+#include "device/queues_by_hand.hpp"
 #include "device/stream.hpp"
 
 namespace device_test {

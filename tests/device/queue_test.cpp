@@ -1,5 +1,5 @@
 // Three queue families. The layer sees missing semaphore waits and unmatched acquires, but no missing transfer.
-#include "common/queues.hpp"
+#include "device/queues_by_hand.hpp"
 #include "device/stream.hpp"
 
 namespace device_test {

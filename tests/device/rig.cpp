@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "common/arguments.hpp"
+#include "support/seed_factor.hpp"
 
 namespace device_test {
 namespace {
@@ -50,14 +50,7 @@ void with_device(const sample::DeviceOptions& options, const std::function<void(
     require_no_messages(validation);
 }
 
-uint32_t seeds(uint32_t usual) {
-    uint32_t factor = 1;
-    if (const char* given = std::getenv("SLUICE_SEEDS")) {
-        const std::array options{sample::Option{"SLUICE_SEEDS", sample::Number{&factor, 1, 100'000}}};
-        sample::parse_arguments(std::array{"SLUICE_SEEDS", given}, options);
-    }
-    return usual * factor;
-}
+uint32_t seeds(uint32_t usual) { return usual * static_cast<uint32_t>(seed_factor()); }
 
 Pass fill(const sample::Buffer& buffer, uint32_t value) {
     return {"fill", {{buffer, usage::clear_dst}}, [&buffer, value](Commands& cmd) {

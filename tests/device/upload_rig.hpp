@@ -5,7 +5,7 @@
 #include <sluice/readback.hpp>
 #include <sluice/upload.hpp>
 
-#include "common/queues.hpp"
+#include "device/queues_by_hand.hpp"
 #include "device/rig.hpp"
 #include "upload/counted.hpp"
 

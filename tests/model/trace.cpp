@@ -145,4 +145,33 @@ std::vector<Barrier> barriers_of(const VkDependencyInfo& info) {
     return all;
 }
 
+std::vector<Barrier> barriers_of(VkPipelineStageFlags src, VkPipelineStageFlags dst,
+                                 std::span<const VkMemoryBarrier> memory,
+                                 std::span<const VkBufferMemoryBarrier> buffers,
+                                 std::span<const VkImageMemoryBarrier> images) {
+    std::vector<Barrier> all{{.src_stages = src, .dst_stages = dst}};
+    const auto add = [&](const auto& from, auto handle) -> Barrier& {
+        return all.emplace_back(Barrier{.handle = std::bit_cast<Handle>(handle),
+                                        .src_stages = src,
+                                        .src_accesses = from.srcAccessMask,
+                                        .dst_stages = dst,
+                                        .dst_accesses = from.dstAccessMask,
+                                        .src_family = from.srcQueueFamilyIndex,
+                                        .dst_family = from.dstQueueFamilyIndex});
+    };
+    for (const VkMemoryBarrier& from : memory) {
+        all.push_back({0, src, from.srcAccessMask, dst, from.dstAccessMask});
+    }
+    for (const VkBufferMemoryBarrier& from : buffers) {
+        add(from, from.buffer).range = {.offset = from.offset, .size = from.size};
+    }
+    for (const VkImageMemoryBarrier& from : images) {
+        Barrier& barrier = add(from, from.image);
+        barrier.old_layout = from.oldLayout;
+        barrier.new_layout = from.newLayout;
+        barrier.range = {from.subresourceRange};
+    }
+    return all;
+}
+
 }  // namespace model

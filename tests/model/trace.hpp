@@ -3,6 +3,7 @@
 
 #include <vulkan/vulkan_core.h>
 
+#include <span>
 #include <string>
 #include <variant>
 #include <vector>
@@ -87,6 +88,11 @@ bool operator==(const Barrier& a, const Barrier& b);
 bool same_but_for_range(const Barrier& a, const Barrier& b);
 
 std::vector<Barrier> barriers_of(const VkDependencyInfo& info);
+/// Of a vkCmdPipelineBarrier. Its stage masks are a dependency by themselves, which comes first.
+std::vector<Barrier> barriers_of(VkPipelineStageFlags src, VkPipelineStageFlags dst,
+                                 std::span<const VkMemoryBarrier> memory,
+                                 std::span<const VkBufferMemoryBarrier> buffers,
+                                 std::span<const VkImageMemoryBarrier> images);
 
 /// Work whose accesses run in no order. Races among them are the program's own affair.
 struct Step {

@@ -6,6 +6,7 @@
 #include <sluice/readback.hpp>
 #include <sluice/render_pass.hpp>
 #include <sluice/report.hpp>
+#include <sluice/submitter.hpp>
 #include <sluice/upload.hpp>
 
 class Widget {

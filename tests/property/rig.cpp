@@ -7,20 +7,6 @@ namespace {
 
 Rig& rig_of(VkCommandBuffer cmd) { return *reinterpret_cast<Rig*>(cmd); }
 
-template <class OldBarrier>
-model::Barrier raised(const OldBarrier& from, VkPipelineStageFlags src, VkPipelineStageFlags dst) {
-    return {0, src, from.srcAccessMask, dst, from.dstAccessMask};
-}
-
-template <class OldBarrier, class VulkanHandle>
-model::Barrier raised(const OldBarrier& from, VkPipelineStageFlags src, VkPipelineStageFlags dst, VulkanHandle handle) {
-    model::Barrier barrier = raised(from, src, dst);
-    barrier.handle = std::bit_cast<model::Handle>(handle);
-    barrier.src_family = from.srcQueueFamilyIndex;
-    barrier.dst_family = from.dstQueueFamilyIndex;
-    return barrier;
-}
-
 namespace detail = sluice::detail;
 
 struct DeafObserver final : detail::Observer {
@@ -59,22 +45,8 @@ sluice::Config Rig::config(unsigned options) {
                                          std::uint32_t buffer_count, const VkBufferMemoryBarrier* buffers,
                                          std::uint32_t image_count, const VkImageMemoryBarrier* images) {
             rig_of(cmd).require(src != 0 && dst != 0, "a lowered call has an empty stage mask");
-            // The stage masks are a dependency by themselves, even with no entry.
-            model::Call call{{{.src_stages = src, .dst_stages = dst}}};
-            for (const VkMemoryBarrier& from : std::span{memory, memory_count}) {
-                call.barriers.push_back(raised(from, src, dst));
-            }
-            for (const VkBufferMemoryBarrier& from : std::span{buffers, buffer_count}) {
-                model::Barrier& barrier = call.barriers.emplace_back(raised(from, src, dst, from.buffer));
-                barrier.range = {.offset = from.offset, .size = from.size};
-            }
-            for (const VkImageMemoryBarrier& from : std::span{images, image_count}) {
-                model::Barrier& barrier = call.barriers.emplace_back(raised(from, src, dst, from.image));
-                barrier.old_layout = from.oldLayout;
-                barrier.new_layout = from.newLayout;
-                barrier.range = {from.subresourceRange};
-            }
-            rig_of(cmd).recorded_.emplace_back(call);
+            rig_of(cmd).recorded_.emplace_back(model::Call{
+                model::barriers_of(src, dst, {memory, memory_count}, {buffers, buffer_count}, {images, image_count})});
         };
         return config;
     }

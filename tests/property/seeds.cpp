@@ -1,24 +1,11 @@
 #include "property/seeds.hpp"
 
-#include <charconv>
-#include <cstdlib>
 #include <random>
 
-#include "support/catch.hpp"
+#include "support/seed_factor.hpp"
 
 namespace property {
 namespace {
-
-std::size_t seed_factor() {
-    const char* variable = std::getenv("SLUICE_SEEDS");
-    const std::string_view text = variable == nullptr ? "1" : variable;
-    std::size_t factor = 0;
-    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), factor);
-    if (error != std::errc{} || end != text.data() + text.size() || factor == 0 || factor > 1'000'000) {
-        FAIL("SLUICE_SEEDS must be a whole number from 1 to 1000000, not '" << text << "'");
-    }
-    return factor;
-}
 
 void tally(Census& census, const Outcome& outcome) {
     census.refusals += outcome.refusals;

@@ -38,6 +38,7 @@ const std::vector<std::vector<Paths>> optional_parts{
      {"detail/explain/"},
      {"amd_cost.hpp", "explain.hpp", "fmt.hpp", "frame_text.hpp", "report.hpp"}},
     {{"render_pass_info.hpp"}, {"detail/render_pass/"}, {"render_pass.hpp"}},
+    {{"api/submit_types.hpp"}, {"detail/submit/"}, {"submitter.hpp"}},
     {{"d3d12.hpp"}},
     {{"plan.hpp", "recorder.hpp", "steps.hpp", "tracker.hpp"}}};
 

@@ -106,6 +106,7 @@ TEST_CASE("coherent memory and empty ranges need no call") {
     MappedRanges ranges{simulated::atom};
     ranges.add(device.memory(256, true).described(), {3, 100});
     ranges.add(device.memory(256, false).described(), {3, 0});
+    CHECK(ranges.add({.coherent = true}, {0, 16}) == Result::ok);
     CHECK(ranges.flush(device.handle(), device.copy_config().flush_mapped_memory_ranges) == Result::ok);
     CHECK(ranges.invalidate(device.handle(), device.copy_config().invalidate_mapped_memory_ranges) == Result::ok);
     CHECK(device.calls.flushes + device.calls.invalidates == 0);

@@ -97,7 +97,7 @@ TEST_CASE("readbacks in flight share a ring, whose space is free only once they 
         if (frame >= 2) {
             const sluice::Ticket ticket = scene.readback.oldest();
             scene.wait(ticket);
-            scene.refuses(scene.readback.read(results.id, 0, out[frame]), Result::staging_full, "\"results\"");
+            CHECK(scene.readback.read(results.id, 0, out[frame]) == Result::staging_full);
             scene.readback.collect(ticket);
             CHECK(out[frame - 2] == noise(70, frame - 2));
             CHECK(out[frame - 1] == Bytes(70));

@@ -104,6 +104,26 @@ struct Driver {
         return all;
     }
 
+    static Addresses addresses(const Buffer& buffer, const Image& image, const VkBufferImageCopy& region) {
+        const Aspect& of = image.aspect(region.imageSubresource.aspectMask);
+        const auto blocks = [&](uint32_t texels, size_t axis) { return (texels - 1) / of.block[axis] + 1; };
+        const auto [width, height, depth] = region.imageExtent;
+        const uint32_t row_length = region.bufferRowLength != 0 ? region.bufferRowLength : width;
+        const uint32_t image_height = region.bufferImageHeight != 0 ? region.bufferImageHeight : height;
+        SIMULATED_VALID(row_length >= width && region.bufferRowLength % of.block[0] == 0);
+        SIMULATED_VALID(image_height >= height && region.bufferImageHeight % of.block[1] == 0);
+        Addresses all;
+        for (size_t slice = 0; slice < size_t{blocks(depth, 2)} * region.imageSubresource.layerCount; ++slice) {
+            for (size_t row = 0; row < blocks(height, 1); ++row) {
+                const size_t skipped = (slice * blocks(image_height, 1) + row) * blocks(row_length, 0) * of.block_size;
+                const Addresses bytes =
+                    addresses(buffer, region.bufferOffset + skipped, size_t{blocks(width, 0)} * of.block_size);
+                all.insert(all.end(), bytes.begin(), bytes.end());
+            }
+        }
+        return all;
+    }
+
     static void move_to_host(Memory& memory, size_t begin, size_t size) {
         for (size_t at = begin; at < begin + size; ++at)
             memory.stored[at] = std::exchange(memory.unmoved[at], {}).value_or(memory.stored[at]);
@@ -176,15 +196,14 @@ struct Driver {
         ++device.calls.copies;
         for (const VkBufferImageCopy& region : regions) {
             const VkImageSubresourceLayers layers = region.imageSubresource;
-            SIMULATED_VALID(region.bufferOffset % 4 == 0 && region.bufferRowLength == 0 &&
-                            region.bufferImageHeight == 0);
+            device.calls.image_regions.push_back(region);
+            SIMULATED_VALID(region.bufferOffset % 4 == 0);
             SIMULATED_VALID(region.bufferOffset % image.aspect(layers.aspectMask).block_size == 0);
             device.open_.commands.emplace_back([&image, layers, layout] {
                 for_each_in(image, {layers.aspectMask, layers.mipLevel, 1, layers.baseArrayLayer, layers.layerCount},
                             [&](const Image::Subresource& each, size_t) { SIMULATED_VALID(each.layout == layout); });
             });
-            const Addresses texels = image.addresses(region),
-                            bytes = addresses(buffer, region.bufferOffset, texels.size());
+            const Addresses texels = image.addresses(region), bytes = addresses(buffer, image, region);
             if (to_image)
                 copy(device, buffer, bytes, image, texels);
             else
@@ -251,8 +270,8 @@ Device::Device(sluice::Config config, bool with_queue) : tracker(Driver::hooked(
 
 Device::~Device() { CHECK(messages_ == std::vector<std::string>{}); }
 
-sluice::Queue Device::add_queue(uint32_t family, VkQueueFlags flags) {
-    return tracker.add_queue({family, flags, reinterpret_cast<VkSemaphore>(++semaphores_)});
+sluice::Queue Device::add_queue(uint32_t family, VkQueueFlags flags, const sluice::CopyLimits& copies) {
+    return tracker.add_queue({family, flags, reinterpret_cast<VkSemaphore>(++semaphores_)}, copies);
 }
 
 Buffer& Device::buffer(const std::string& name, size_t size, bool coherent, VkBufferUsageFlags flags) {
@@ -320,7 +339,11 @@ void Device::fill(Buffer& target, size_t offset, const Bytes& data) {
 
 sluice::Ticket Device::submit() {
     const sluice::Submission submission = tracker.submit();
-    SIMULATED_VALID(submission.result == sluice::Result::ok && submission.releases.empty());
+    SIMULATED_VALID(submission.result == sluice::Result::ok);
+    const std::vector<std::function<void()>> own = std::exchange(open_.commands, {});
+    for (const sluice::Release& release : submission.releases) tracker.record(cmd(), release.barriers);
+    calls.releases += submission.releases.size();
+    open_.commands.insert(open_.commands.end(), own.begin(), own.end());
     open_.ticket = submission.ticket;
     submitted_.push_back(std::exchange(open_, {}));
     return submission.ticket;

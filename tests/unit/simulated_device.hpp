@@ -84,6 +84,8 @@ struct BarrierCall {
 /// The calls made so far.
 struct Calls {
     std::vector<BarrierCall> barriers;
+    std::vector<VkBufferImageCopy> image_regions;
+    size_t releases = 0;  ///< Submissions that `submit` handed back.
     size_t copies = 0, flushes = 0, invalidates = 0;
 };
 
@@ -100,7 +102,7 @@ public:
     Buffer& buffer(const std::string& name, size_t size, Memory& in, size_t offset, VkBufferUsageFlags flags = 0);
     Image& image(const std::string& name, const VkImageCreateInfo& info, std::vector<Aspect> aspects = {{}},
                  bool coherent = true);
-    sluice::Queue add_queue(uint32_t family, VkQueueFlags flags);
+    sluice::Queue add_queue(uint32_t family, VkQueueFlags flags, const sluice::CopyLimits& copies = {});
 
     VkDevice handle() { return reinterpret_cast<VkDevice>(this); }
     VkCommandBuffer cmd() { return reinterpret_cast<VkCommandBuffer>(this); }
@@ -108,6 +110,7 @@ public:
 
     /// Declares, flushes and records a device write.
     void fill(Buffer& target, size_t offset, const Bytes& data);
+    /// The barriers of its `releases` run first.
     sluice::Ticket submit();
     /// Runs the submissions up to this one, and tells the tracker.
     void wait(sluice::Ticket ticket);

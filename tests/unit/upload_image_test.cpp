@@ -220,8 +220,7 @@ TEST_CASE("a write that the full ring refused doesn't claim its next layout") {
     Scene scene{64};
     const Image& texture = scene.image("texture", image_info(rgba, {4, 4, 1}));
     scene.uploader.write(scene.buffer("filler", 8).id, 0, noise(8, 1), uniform);
-    scene.refuses(scene.uploader.write(texture.id, {}, noise(64, 2), usage::copy_src), Result::staging_full,
-                  "\"texture\"");
+    CHECK(scene.uploader.write(texture.id, {}, noise(64, 2), usage::copy_src) == Result::staging_full);
     CHECK(scene.uploader.write(texture.id, {.extent = {1, 1, 1}}, noise(4, 2), sampled) == Result::ok);
 }
 

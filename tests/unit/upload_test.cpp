@@ -99,17 +99,18 @@ TEST_CASE("overlapping writes to a buffer land in order, with one copy and no ba
     CHECK(scene.calls.barriers.size() == 1);
 }
 
-TEST_CASE("a full ring refuses a write, loses nothing, and takes it once the oldest batch has finished") {
+TEST_CASE(
+    "a full ring refuses a write without a message, loses nothing, and takes it once the oldest batch has finished") {
     Scene scene{256};
     const Buffer &first = scene.buffer("first", 200), &second = scene.buffer("second", 200);
     const auto write_second = [&] { return scene.uploader.write(second.id, 0, noise(200, 2), uniform); };
     scene.uploader.write(first.id, 0, noise(200, 1), uniform);
-    scene.refuses(write_second(), Result::staging_full, "\"second\"");
+    CHECK(write_second() == Result::staging_full);
     CHECK_FALSE(scene.uploader.oldest().queue);
 
     scene.uploader.record(scene.cmd());
     const sluice::Ticket ticket = scene.submit();
-    scene.refuses(write_second(), Result::staging_full, "oldest()");
+    CHECK(write_second() == Result::staging_full);
     CHECK(scene.uploader.oldest() == ticket);
     CHECK(scene.tracker.host_wait(scene.ring.id, usage::host_write).tickets[0] == ticket);
 
@@ -168,7 +169,6 @@ TEST_CASE("random frames in flight, direct and staged, through a small ring give
         const Bytes data = noise(1 + random() % 100, nth);
         const sluice::Mapping mapping = random() % 3 != 0 ? target.mapping() : sluice::Mapping{};
         while (scene.uploader.write(target.id, offset, data, uniform, mapping) == Result::staging_full) {
-            scene.message();
             ++refused;
             end_frame();
             scene.wait(scene.uploader.oldest());

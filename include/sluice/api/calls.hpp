@@ -80,7 +80,7 @@ struct Calls {
     Result (*erase)(Stream*, SetId, ResourceId);
     VkImageLayout (*layout)(Stream*, ResourceId, const VkImageSubresource&);
     Result (*keep_layout)(Stream*, ResourceId, VkImageLayout);
-    Queue (*add_queue)(Stream*, const QueueInfo&);
+    Queue (*add_queue)(Stream*, const QueueInfo&, const CopyLimits&);
     Result (*begin)(Stream*, Queue);
     Ticket (*ticket)(Stream*);
     Submission (*submit)(Stream*, VkSemaphore);

@@ -19,8 +19,8 @@ struct MappedMemory {
     bool coherent = false;
 };
 
-/// A box of texels in one mip and aspect; by default, all of the first mip and layer. On the host they are tightly
-/// packed, row by row, then slice by slice, then layer by layer.
+/// A box of texels in one mip and aspect; by default, all of the first mip and layer. On the host they lie row
+/// by row, then slice by slice, then layer by layer: tightly packed, unless a `Pitch` is given.
 struct ImageRegion {
     std::uint32_t mip = 0;
     std::uint32_t layer = 0;
@@ -30,6 +30,12 @@ struct ImageRegion {
     VkExtent3D extent = {};
     /// One bit. It may be left out if the image has one aspect.
     VkImageAspectFlags aspect = 0;
+};
+
+/// How far apart rows of texel blocks start on the host, and how far slices or layers do, in bytes. 0 leaves no gap.
+struct Pitch {
+    VkDeviceSize row = 0;
+    VkDeviceSize slice = 0;
 };
 
 /// Where the host reaches a resource that is in mapped memory.

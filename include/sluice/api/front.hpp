@@ -20,6 +20,12 @@ struct UsageWords {
     std::uint64_t stages, access, rest;
 
     static UsageWords of(const Usage& usage) { return {usage.stages_, usage.access_, usage.layout_and_marks_}; }
+
+    // A write that can't count on the reads that were declared before it. They may never have happened.
+    static constexpr Usage doubting_reads(const Usage& usage) {
+        return usage.with(usage.layout(), usage.marks() | Usage::doubt_mark);
+    }
+    static bool doubts_reads(const Usage& usage) { return (usage.marks() & Usage::doubt_mark) != 0; }
 };
 
 // A stream numbers the usages that only read, from 8 to 63. A mask has a bit for each.

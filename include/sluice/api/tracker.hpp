@@ -84,7 +84,9 @@ public:
     // Queues
 
     /// The first queue becomes the current one. A refused call returns a null id.
-    Queue add_queue(const QueueInfo& info) { return calls_->add_queue(stream_, info); }
+    Queue add_queue(const QueueInfo& info, const CopyLimits& copies = {}) {
+        return calls_->add_queue(stream_, info, copies);
+    }
 
     /// Makes `queue` the current one. The open submission must have no work yet.
     Result begin(Queue queue) { return calls_->begin(stream_, queue); }

@@ -3,7 +3,6 @@
 extern sluice::CopyConfig config;
 extern sluice::Uploader uploader;
 extern sluice::Mapping staging_mapping;
-extern sluice::Queue graphics_queue, transfer_queue;
 extern void *staging_pointer, *lights_pointer;
 extern VkDeviceMemory memory;
 extern VkDeviceSize allocation_size, bind_offset, non_coherent_atom_size;
@@ -11,5 +10,5 @@ extern std::vector<float> positions;
 extern std::vector<std::byte> bytes, texels, results, pixels;
 extern std::vector<VkImageLayout> copy_src_layouts, copy_dst_layouts;
 
-VkCommandBuffer submit_and_begin_another(VkCommandBuffer recorded, const sluice::Submission& submission);
-void wait_for(sluice::Ticket ticket);
+VkResult submit_and_begin_another(VkCommandBuffer& recorded, const sluice::Submission& submission);
+VkResult wait_for(sluice::Ticket ticket);

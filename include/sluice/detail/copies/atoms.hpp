@@ -52,8 +52,9 @@ public:
     explicit AtomRanges(VkDeviceSize atom) : atom_(atom) {}
 
     Refusal add(const MappedMemory& memory, ByteRange range) {
+        if (memory.coherent) return {};
         if (const Refusal refusal = check_mapped(memory, atom_, range)) return refusal;
-        if (memory.coherent || !range.size) return {};
+        if (!range.size) return {};
         if (const Refusal refusal = widen_to_atoms(memory, atom_, range)) return refusal;
         ranges_.push_back({VK_STRUCTURE_TYPE_MAPPED_MEMORY_RANGE, nullptr, memory.memory, range.offset, range.size});
         return {};

@@ -22,6 +22,9 @@ enum class Route : std::uint8_t {
     held,     // Directly, when the batch is recorded.
 };
 
+// The step after an earlier batch has declared its next usages, but their work may not have come before this one.
+inline constexpr Usage upload_copy = UsageWords::doubting_reads(usage::copy_dst);
+
 struct BufferWrite {
     Buffer buffer;
     VkBuffer handle;
@@ -32,6 +35,17 @@ struct BufferWrite {
     VkDeviceSize source = 0;  // In the staging buffer.
     ByteRange reach = {};     // What a direct write counts as accessing.
     std::size_t order = 0;
+
+    ResourceId id() const { return Ids::raw(buffer); }
+    static VkDeviceSize alignment() { return 4; }
+    static Usage copy_usage() { return upload_copy.discard(); }
+
+    // Returns `visit(call)`, for a call about its range.
+    template <class Visit>
+    auto as_call(const char* action, const Usage& usage, Visit visit) const {
+        const ResourceId resource = id();
+        return visit(Call{action, &resource, &usage, {nullptr, range}});
+    }
 };
 
 class BufferWrites {
@@ -43,8 +57,8 @@ public:
         all.push_back(write);
     }
 
-    // Works out the copies, and adds them to the tracker's step.
-    void declare_copies(Tracker& tracker) {
+    // Works out the copies, and adds them to the step.
+    void declare_copies(Steps& steps) {
         regions_.clear();
         commands_.clear();
         sort_by(all, [](const BufferWrite& write) { return std::pair{id_of(write), write.order}; });
@@ -52,7 +66,7 @@ public:
             const std::size_t first = regions_.size();
             gather_regions(writes);
             for (const VkBufferCopy& region : std::span{regions_}.subspan(first))
-                tracker.use(writes[0].buffer, usage::copy_dst.discard(), {region.dstOffset, region.size});
+                steps.use(writes[0].buffer, BufferWrite::copy_usage(), {region.dstOffset, region.size});
             if (regions_.size() > first) commands_.push_back({writes[0].handle, first, regions_.size() - first});
         });
     }
@@ -68,7 +82,7 @@ private:
         std::size_t first, count;
     };
 
-    static ResourceId id_of(const BufferWrite& write) { return Ids::raw(write.buffer); }
+    static ResourceId id_of(const BufferWrite& write) { return write.id(); }
 
     void gather_regions(std::span<const BufferWrite> writes) {
         const std::size_t first = regions_.size();

@@ -1,4 +1,5 @@
-// Asks a tracker whether it would take a use, and changes nothing. A batch checks all its uses before it makes any.
+// Asks a tracker or a recorder whether it would take a use, and changes nothing. A batch checks all its uses before it
+// makes any.
 #pragma once
 
 #include <vulkan/vulkan_core.h>
@@ -11,14 +12,19 @@ namespace sluice::detail {
 // Each function that returns a Result has sent the message if it isn't `ok`.
 class Checker {
 public:
-    explicit Checker(const Tracker& tracker) : tracker_(&tracker), stream_(Internals::stream(tracker)) {}
+    explicit Checker(const Steps& steps) : stream_(Internals::stream(steps)) {}
+
+    Stream& stream() const { return *stream_; }
+
+    // Any thread may call these, since they ask only what a tracker shares with its recorders.
+
+    const QueueDirectory& queues() const { return stream_->context.queues; }
 
     Result fail(const Refusal& refusal, const Call& call, const std::string& particulars = {}) const {
         return stream_->context.fail(refusal, call, particulars);
     }
 
-    // Value 0 of every queue that the tracker knows has finished.
-    bool knows(Queue queue) const { return tracker_->is_finished({queue, 0}); }
+    bool knows(Queue queue) const { return queues().index_of(queue) < limits::queues; }
 
     bool exists(ResourceId id) const { return stream_->context.registry.holds(id); }
     bool read(ResourceId id, Description& description) const { return stream_->context.registry.read(id, description); }
@@ -27,7 +33,19 @@ public:
         return read(*call.id, description) ? Result::ok : fail(refusal::unknown_id, call);
     }
 
-    // Whether the usage and the range suit the resource and the current queue.
+    // The rest are calls of the stream.
+
+    // Whether the usage and the range suit the resource and such a queue. It leaves a recording alone.
+    Result suits_on(VkQueueFlags queue, const Call& call) const {
+        const VkQueueFlags own = stream_->demands.queue();
+        stream_->demands.set_queue(queue);
+        CheckedUse use;
+        const Result result = validate(*stream_, call, Demand::Kind::use, use);
+        stream_->demands.set_queue(own);
+        return result;
+    }
+
+    // The same for the stream's own queue.
     Result suits(const Call& call) const {
         CheckedUse use;
         return find(call, Demand::Kind::use, use);
@@ -67,19 +85,18 @@ public:
         return stream_->commands.check_ready(cmd, action);
     }
 
-private:
     Result find(const Call& call, Demand::Kind kind, CheckedUse& use) const {
         stream_->catch_up();
         return prepare(*stream_, call, kind, use);
     }
 
+private:
     Result prepare_assume(Call call, CheckedUse& use) const {
         const Usage nothing{0, 0};
         call.usage = &nothing;
         return find(call, Demand::Kind::assume, use);
     }
 
-    const Tracker* tracker_;
     Stream* stream_;
 };
 

@@ -11,8 +11,8 @@
 #include <vector>
 
 #include "checker.hpp"
-#include "footprint.hpp"
 #include "host_memory.hpp"
+#include "host_texels.hpp"
 
 namespace sluice::detail {
 
@@ -31,16 +31,15 @@ public:
 
     // `layout` is that of the footprint's first subresource.
     void put(ResourceId id, const Mapping& mapping, const Footprint& footprint, const VkSubresourceLayout& layout,
-             std::span<const std::byte> data) {
+             const HostTexels& texels) {
         const auto& first = footprint.first;
-        const std::size_t row = std::size_t{footprint.count[0]} * footprint.block_size;
-        for (std::uint32_t layer = 0; layer < footprint.layers().layerCount; ++layer)
-            for (std::uint32_t z = first[2]; z < first[2] + footprint.count[2]; ++z)
-                for (std::uint32_t y = first[1]; y < first[1] + footprint.count[1]; ++y, data = data.subspan(row))
-                    put(id, mapping,
-                        layout.offset + layer * layout.arrayPitch + z * layout.depthPitch + y * layout.rowPitch +
-                            VkDeviceSize{first[0]} * footprint.block_size,
-                        data.first(row));
+        texels.for_each_row(footprint, [&](VkDeviceSize row, VkDeviceSize slice, std::span<const std::byte> bytes) {
+            const VkDeviceSize layer = slice / footprint.count[2], z = first[2] + slice % footprint.count[2];
+            put(id, mapping,
+                layout.offset + layer * layout.arrayPitch + z * layout.depthPitch + (first[1] + row) * layout.rowPitch +
+                    VkDeviceSize{first[0]} * footprint.block_size,
+                bytes);
+        });
     }
 
     // Makes the writes that waited, in order, and adds them to `ranges` for the flush. It can be repeated.

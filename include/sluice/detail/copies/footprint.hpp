@@ -24,6 +24,7 @@ struct Footprint {
     std::uint32_t block_size = 0;
     // In blocks, along x, y and z: where it starts, its size, and the size of the mip.
     std::array<std::uint32_t, 3> first{}, count{}, total{};
+    std::array<std::uint8_t, 3> block_texels{};
 
     const VkImageSubresourceLayers& layers() const { return copy.imageSubresource; }
     VkImageSubresource subresource(std::uint32_t nth = 0) const {
@@ -36,6 +37,8 @@ struct Footprint {
 
     bool covers_subresources() const { return count == total; }
     std::uint64_t blocks_per_layer() const { return std::uint64_t{count[0]} * count[1] * count[2]; }
+
+    VkDeviceSize row_size() const { return VkDeviceSize{count[0]} * block_size; }
 
     // 4 is for depth and stencil, and for transfer queues (VUID-vkCmdCopyBufferToImage-dstImage-07978, -07737).
     VkDeviceSize alignment() const { return std::lcm(block_size, 4U); }
@@ -80,16 +83,23 @@ inline Refusal place(const ImageRegion& region, const Description& image, Footpr
     footprint.handle = std::bit_cast<VkImage>(shape.handle);
     footprint.traits = shape.traits;
     footprint.block_size = block.size;
+    footprint.block_texels = block.texels;
     footprint.copy.imageSubresource = {aspect, region.mip, region.layer, static_cast<std::uint32_t>(layers)};
     return place_box(region, image.extent, block, footprint);
 }
 
-// Checks that the region is inside the image that `call` names, and takes exactly `size` bytes.
-inline Result measure(const Checker& checker, const Call& call, const ImageRegion& region, std::size_t size,
-                      Footprint& footprint) {
+// Checks that the region is inside the image that `call` names.
+inline Result locate(const Checker& checker, const Call& call, const ImageRegion& region, Footprint& footprint) {
     Description image;
     if (const Result result = checker.describe(call, image); result != Result::ok) return result;
-    if (const Refusal refusal = place(region, image, footprint)) return checker.fail(refusal, call);
+    const Refusal refusal = place(region, image, footprint);
+    return refusal ? checker.fail(refusal, call) : Result::ok;
+}
+
+// And that it takes exactly `size` bytes.
+inline Result measure(const Checker& checker, const Call& call, const ImageRegion& region, std::size_t size,
+                      Footprint& footprint) {
+    if (const Result result = locate(checker, call, region, footprint); result != Result::ok) return result;
     // The blocks can be counted in 64 bits, but perhaps not their bytes.
     const std::uint64_t blocks = footprint.blocks_per_layer() * footprint.layers().layerCount;
     if (size % footprint.block_size == 0 && size / footprint.block_size == blocks) return Result::ok;
@@ -104,6 +114,26 @@ inline Result measure(const Checker& checker, const Call& call, Description& buf
     ByteRange range = call.part.bytes;
     if (fit(range, {0, buffer.shape.length})) return Result::ok;
     return checker.fail({Result::out_of_range, "the range reaches outside it. Check the offset and size."}, call);
+}
+
+// Why the queue can't make the copy (VUID-vkCmdCopyBufferToImage-commandBuffer-07739 and -imageOffset-07738).
+inline Refusal check_queue(const Footprint& footprint, const QueueDirectory& queues, QueueIndex queue) {
+    const CopyLimits& limits = queues.copies(queue);
+    if ((footprint.layers().aspectMask & aspect::depth_stencil) && !(queues.flags(queue) & VK_QUEUE_GRAPHICS_BIT) &&
+        !limits.depth_stencil)
+        return {Result::wrong_queue,
+                "depth and stencil are copied on a graphics queue. Use one, or with maintenance10 set "
+                "CopyLimits::depth_stencil."};
+    const std::array units{limits.granularity.width, limits.granularity.height, limits.granularity.depth};
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+        const std::uint32_t unit = units[axis] ? units[axis] : footprint.total[axis];
+        const std::uint32_t end = footprint.first[axis] + footprint.count[axis];
+        if (footprint.first[axis] % unit || (end % unit && end != footprint.total[axis]))
+            return {Result::wrong_queue,
+                    "the region doesn't keep to the queue's minImageTransferGranularity. Widen it, or copy it on a "
+                    "graphics or compute queue."};
+    }
+    return {};
 }
 
 }  // namespace sluice::detail

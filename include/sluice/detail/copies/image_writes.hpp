@@ -14,7 +14,7 @@
 #include <vector>
 
 #include "buffer_writes.hpp"
-#include "footprint.hpp"
+#include "copy_target.hpp"
 #include "groups.hpp"
 #include "range_maximum.hpp"
 
@@ -28,6 +28,19 @@ struct ImageWrite {
     Route route = Route::staged;
     std::uint32_t wave = 0;  // Staged writes count from 1.
     std::size_t order = 0;
+    bool ends_subresources = false;  // It covers them, or is the last part of a region that does.
+
+    ResourceId id() const { return Ids::raw(image); }
+    VkDeviceSize alignment() const { return footprint.alignment(); }
+    Usage copy_usage() const { return footprint.covers_subresources() ? upload_copy.discard() : upload_copy; }
+
+    // Returns `visit(call)`, for a call about its range.
+    template <class Visit>
+    auto as_call(const char* action, const Usage& usage, Visit visit) const {
+        const ResourceId resource = id();
+        const VkImageSubresourceRange range = footprint.range();
+        return visit(Call{action, &resource, &usage, {&range}});
+    }
 };
 
 class ImageWrites {
@@ -52,26 +65,49 @@ public:
             std::span{staged, all.end()}, [](const ImageWrite& write) { return write.wave; }, visit);
     }
 
-    static void declare_copies(Tracker& tracker, std::span<const ImageWrite> wave) {
-        for (const ImageWrite& write : wave)
-            tracker.use(write.image,
-                        write.footprint.covers_subresources() ? usage::copy_dst.discard() : usage::copy_dst,
-                        write.footprint.range());
+    static void declare_copies(Steps& steps, std::span<const ImageWrite> wave) {
+        for (const ImageWrite& write : wave) steps.use(write.image, write.copy_usage(), write.footprint.range());
     }
 
-    void record_copies(const Tracker& tracker, std::span<const ImageWrite> wave, VkCommandBuffer cmd,
+    void record_copies(const CopyTarget& target, std::span<const ImageWrite> wave, VkCommandBuffer cmd,
                        PFN_vkCmdCopyBufferToImage copy, VkBuffer staging) {
         for_each_group(wave, id_of, [&](std::span<const ImageWrite> writes) {
             regions_.clear();
             for (const ImageWrite& write : writes) regions_.push_back(write.footprint.copy);
             const Footprint& first = writes[0].footprint;
-            copy(cmd, staging, first.handle, tracker.layout(writes[0].image, first.subresource()),
+            copy(cmd, staging, first.handle, target.layout_of(writes[0].id(), usage::copy_dst, first),
                  static_cast<std::uint32_t>(regions_.size()), regions_.data());
         });
     }
 
+    // Calls `visit(write)` for the staged writes after which no part of their subresources is missing. Aspects that
+    // change owner together must all be there.
+    template <class Visit>
+    void for_each_complete(Visit visit) {
+        sort_by(all, id_of);
+        for_each_group(std::span<const ImageWrite>{all}, id_of, [&](std::span<const ImageWrite> writes) {
+            for (const ImageWrite& write : writes)
+                if (is_last_copy(write) && has_other_aspects(write.footprint, writes)) visit(write);
+        });
+    }
+
 private:
-    static ResourceId id_of(const ImageWrite& write) { return Ids::raw(write.image); }
+    static ResourceId id_of(const ImageWrite& write) { return write.id(); }
+    static bool is_last_copy(const ImageWrite& write) {
+        return write.route == Route::staged && write.ends_subresources;
+    }
+
+    static bool has_other_aspects(const Footprint& footprint, std::span<const ImageWrite> writes) {
+        const VkImageSubresourceLayers& own = footprint.layers();
+        VkImageAspectFlags missing = footprint.traits.planes == 1 ? footprint.traits.aspects & ~own.aspectMask : 0;
+        for (auto write = writes.begin(); missing && write != writes.end(); ++write) {
+            const VkImageSubresourceLayers& other = write->footprint.layers();
+            if (is_last_copy(*write) && other.mipLevel == own.mipLevel && other.baseArrayLayer == own.baseArrayLayer &&
+                other.layerCount == own.layerCount)
+                missing &= ~other.aspectMask;
+        }
+        return !missing;
+    }
 
     // Only staged writes with the same key can be in each other's way.
     static std::tuple<ResourceId, Route, VkImageAspectFlags, std::uint32_t> mip_of(const ImageWrite& write) {

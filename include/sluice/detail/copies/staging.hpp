@@ -20,8 +20,8 @@ inline constexpr Refusal is_the_staging_buffer{Result::invalid_argument,
 class Staging {
 public:
     // `usage` is what the copies do to it. If it can't serve, each call that needs it says so.
-    Staging(Tracker& tracker, const CopyConfig& config, Buffer staging, const Mapping& where, const Usage& usage)
-        : buffer(staging), mapping(where), tracker_(&tracker), checker_(tracker), usage_(usage) {
+    Staging(const Tracker& tracker, const CopyConfig& config, Buffer staging, const Mapping& where, const Usage& usage)
+        : buffer(staging), mapping(where), checker_(tracker), usage_(usage) {
         Description description;
         if (!checker_.read(Ids::raw(buffer), description)) return;
         handle = std::bit_cast<VkBuffer>(description.shape.handle);
@@ -36,7 +36,6 @@ public:
         ring = std::exchange(other.ring, {});
         handle = other.handle;
         mapping = other.mapping;
-        tracker_ = other.tracker_;
         checker_ = other.checker_;
         usage_ = other.usage_;
         fault_ = other.fault_;
@@ -48,46 +47,38 @@ public:
     Mapping mapping;
     StagingRing ring;
 
-    // Whether the open batch can be recorded.
-    Result check_batch() const {
+    // Whether it can take a copy of that size, now or later. `scratch` is a stream that this thread may call.
+    Result check_copy(const Checker& scratch, const Call& call, VkDeviceSize size, VkDeviceSize alignment) const {
+        const ResourceId id = Ids::raw(buffer);
+        if (fault_) return checker_.fail(fault_, {"stage copies in", &id});
+        if (!ring.has_open_batch() || !checker_.exists(id)) {
+            const Result result = scratch.suits_on(queue_kind::all, {"stage copies in", &id, &usage_});
+            if (result != Result::ok) return result;
+        }
+        if (size <= ring.capacity(alignment)) return Result::ok;
+        return checker_.fail({Result::limit_exceeded, ". Copy it in smaller parts, or supply a larger staging buffer."},
+                             call,
+                             "it takes " + std::to_string(size) + " bytes, and the whole staging ring holds " +
+                                 std::to_string(ring.capacity(alignment)));
+    }
+
+    // Whether the open batch can be recorded there. It never asks about all of the ring: that would cost each batch as
+    // much as there are batches in flight.
+    Result check_batch(const Checker& target) const {
+        const ResourceId id = Ids::raw(buffer);
         Result result = Result::ok;
-        ring.for_each_open([&](ByteRange range) { result = result == Result::ok ? check_range(range) : result; });
+        ring.for_each_open([&](ByteRange range) {
+            if (result == Result::ok) result = target.admits({"stage copies in", &id, &usage_, {nullptr, range}});
+        });
         return result;
     }
 
-    // Finds room for the copy that `call` asks for, without taking it.
-    Result find(const Call& call, VkDeviceSize size, VkDeviceSize alignment, StagingRing::Place& place) const {
-        const bool found = ring.find(size, alignment, place);
-        if (!ring.has_open_batch() || !checker_.exists(Ids::raw(buffer))) {
-            const Result result = check_range(found ? ByteRange{place.offset, size} : ByteRange{0, 0});
-            if (result != Result::ok) return result;
-        }
-        if (found) return Result::ok;
-
-        if (!ring.can_hold(size, alignment))
-            return checker_.fail({Result::limit_exceeded, ". Copy it in parts, or supply a larger staging buffer."},
-                                 call,
-                                 "it takes " + std::to_string(size) + " bytes, and the whole staging ring holds " +
-                                     std::to_string(ring.capacity()));
-        return checker_.fail({Result::staging_full,
-                              "the staging ring is full. Record and submit what is queued, wait for oldest(), tell "
-                              "finished(), collect() a readback, and call again."},
-                             call);
-    }
-
-    // Adds the open batch's bytes to the tracker's step.
-    void declare(const Usage& usage) {
-        ring.for_each_open([&](ByteRange range) { tracker_->use(buffer, usage, range); });
+    // Adds the open batch's bytes to the step.
+    void declare(Steps& steps, const Usage& usage) const {
+        ring.for_each_open([&](ByteRange range) { steps.use(buffer, usage, range); });
     }
 
 private:
-    // Never all of the ring: that would cost each batch as much as there are batches in flight.
-    Result check_range(ByteRange range) const {
-        const ResourceId id = Ids::raw(buffer);
-        const Call call{"stage copies in", &id, &usage_, {nullptr, range}};
-        return fault_ ? checker_.fail(fault_, {call.action, &id}) : checker_.admits(call);
-    }
-
     // The ring leaves out an atom at either end that another resource may share, or that isn't wholly mapped.
     void open_ring(VkDeviceSize size, VkDeviceSize atom) {
         if (mapping.memory.coherent) atom = 1;
@@ -101,7 +92,6 @@ private:
         if (front + back < size) ring = {{front, size - front - back}, mapping.offset, atom};
     }
 
-    Tracker* tracker_ = nullptr;
     Checker checker_;
     Usage usage_;
     Refusal fault_;

@@ -50,12 +50,21 @@ public:
 
     // Copies the batch, with those of its image barriers that `is_kept`.
     template <class IsKept>
-    void assign(const Batch& batch, IsKept is_kept) {
-        clear();
+    void append(const Batch& batch, IsKept is_kept) {
         for (const VkMemoryBarrier2& each : batch.memory) memory_.push_back(each);
         for (const VkBufferMemoryBarrier2& each : batch.buffers) buffers_.push_back(each);
         for (const VkImageMemoryBarrier2& each : batch.images)
             if (is_kept(each)) images_.push_back(each);
+    }
+
+    void append(const Batch& batch) {
+        append(batch, [](const VkImageMemoryBarrier2&) { return true; });
+    }
+
+    template <class... IsKept>
+    void assign(const Batch& batch, IsKept... is_kept) {
+        clear();
+        append(batch, is_kept...);
     }
 
     bool empty() const { return memory_.empty() && buffers_.empty() && images_.empty(); }

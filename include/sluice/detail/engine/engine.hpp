@@ -270,7 +270,7 @@ private:
             ownership.add_early(slot, piece.box, barrier);
         } else {
             ownership.late.push_back({slot.shape, piece.box, barrier});
-            ownership.late.back().release.dst = barrier.src = {};
+            ownership.late.back().barrier.dst = barrier.src = {};
         }
         out.add(barrier, slot.shape, piece.box);
     }

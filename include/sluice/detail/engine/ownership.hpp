@@ -21,11 +21,11 @@ public:
         bool is_acquired = false;  // Else a due one is abandoned.
     };
 
-    // A release that the open submission needs from another queue.
+    // Half of a transfer that the open submission needs from another queue.
     struct Late {
         Shape shape;
         Box box;
-        Barrier release;
+        Barrier barrier;
     };
 
     List<Late> late;

@@ -56,7 +56,7 @@ private:
         Slot& slot = *stretch.slot;
         const Ledger::Place place = engine.ledger.place_of(stretch, slot.shape.length);
         if (!place.value || !place.value->pending) return place.value != nullptr;
-        Backlog& backlog = engine.ledger.backlogs.ensure(slot);
+        Backlog& backlog = engine.ledger.backlogs.of_or_new(slot);
         Backlog::Reading reading;
         meet_bytes(engine, slot, backlog, *place.value, std::exchange(place.value->pending, {}), stretch.begin,
                    stretch.end, reading);
@@ -67,7 +67,7 @@ private:
 
     SLUICE_DETAIL_LOOP static void bytes(Engine& engine, const Ledger::Stretch& stretch) {
         Slot& slot = *stretch.slot;
-        Backlog& backlog = engine.ledger.backlogs.ensure(slot);
+        Backlog& backlog = engine.ledger.backlogs.of_or_new(slot);
         Backlog::Reading reading;
         engine.ledger.drain_runs<false>(stretch, slot.shape.length,
                                         [&](Cell& cell, DemandId demand, RunKey begin, RunKey end) {
@@ -115,7 +115,7 @@ private:
 
     SLUICE_DETAIL_APART static void note_reading(Engine& engine, Slot& slot, Backlog::Reading reading) {
         if (slot.lag != Slot::Lag::none || reading.is_wide() || !reading.loud)
-            engine.ledger.backlogs.ensure(slot).note(reading);
+            engine.ledger.backlogs.of_or_new(slot).note(reading);
     }
 
     // The range is as long as it can be, so only parts of rows, and planes, can still join others.

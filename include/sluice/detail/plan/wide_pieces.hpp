@@ -38,7 +38,7 @@ public:
     // Call it for each position in turn.
     void add_to(Engine& engine, std::uint32_t position) {
         for (; next_ != wide_.all().end() && next_->batch == position; ++next_)
-            engine.buffer_barriers.add(engine.ledger.backlogs.ensure(*next_->slot), next_->barrier,
+            engine.buffer_barriers.add(engine.ledger.backlogs.of_or_new(*next_->slot), next_->barrier,
                                        engine.rules.credit_of(next_->barrier));
     }
 

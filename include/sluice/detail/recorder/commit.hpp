@@ -50,7 +50,7 @@ public:
             join(least, count);
             failure = joined_.add_to(tracker_, Allowed::any);
         }
-        if (!failure) at(0).entry.assign(joined_.entry.view(), [](const auto&) { return true; });
+        if (!failure) at(0).entry.assign(joined_.entry.view());
         return failure;
     }
 
@@ -91,6 +91,22 @@ inline Failure check_recorders(Core& tracker, std::span<Recorder* const> recorde
     return {};
 }
 
+// Call it once nothing but the state of its ranges can refuse the recorder.
+inline Failure prepare_copies(Committer& recording, Stream& target) {
+    List<Claim>& claims = recording.copies.claims;
+    if (claims.empty()) return {};
+    if (!target.is_local()) return {static_cast<Core&>(target).submissions.take_back({claims.begin(), claims.end()})};
+    return {CutReleases{}.find(target, {claims.begin(), claims.end()}, recording.needs.family)};
+}
+
+inline void end_commit(Committer& recording, Stream& target) {
+    recording.end_recording();
+    if (target.is_local())
+        recording.copies.pass_to(static_cast<Recording&>(target).copies);
+    else
+        recording.copies.commit(static_cast<Core&>(target).submissions.ticket());
+}
+
 inline SharedEntry commit_recorders(Committer& first, std::span<Recorder* const> recorders) {
     Core& tracker = *first.core;
     const std::lock_guard lock{tracker.context.commit_mutex};
@@ -100,6 +116,8 @@ inline SharedEntry commit_recorders(Committer& first, std::span<Recorder* const>
 
     std::size_t count = 1;
     Failure failure = check_recorders(tracker, recorders);
+    for (std::size_t n = 0; n < recorders.size() && !failure; ++n)
+        failure = prepare_copies(static_cast<Committer&>(*Internals::stream(*recorders[n])), tracker);
     if (!failure)
         failure =
             recorders.size() == 1 ? first.add_to(tracker, Allowed::any) : SharedCommit{tracker, recorders}.run(count);
@@ -107,8 +125,8 @@ inline SharedEntry commit_recorders(Committer& first, std::span<Recorder* const>
 
     const Batch entry = first.entry.view();
     for (std::size_t n = 0; n < count; ++n) {
-        Stream& recording = *Internals::stream(*recorders[n]);
-        recording.end_recording();
+        auto& recording = static_cast<Committer&>(*Internals::stream(*recorders[n]));
+        end_commit(recording, tracker);
         if (Observer* observer = tracker.observer()) observer->committed(tracker, recording, entry, n == 0);
     }
     return {entry, count};
@@ -125,11 +143,12 @@ inline Batch commit_into(Committer& secondary, Stream* primary) {
     primary->catch_up();
 
     Failure failure = primary->is_step_open() ? Failure{refusal::open_step} : secondary.check_against(*primary);
+    if (!failure) failure = prepare_copies(secondary, *primary);
     if (!failure)
         failure = secondary.add_to(*primary, primary->modes.has(Modes::in_pass) ? Allowed::local_read : Allowed::any);
     if (failure) return refused(secondary.fail(failure, action));
 
-    secondary.end_recording();
+    end_commit(secondary, *primary);
     Batch entry = secondary.entry.view();
     if (!entry.empty()) entry.flags = primary->held.barrier_flags();
     if (Observer* observer = primary->observer()) observer->committed(*primary, secondary, entry, true);

@@ -25,6 +25,9 @@ public:
     Failure check_against(const Stream& target) {
         if (is_outside(queue)) return {refusal::unknown_queue};
         if (const Refusal refusal = not_ready_for_commit()) return {refusal};
+        if (copies.are_spent())
+            return {{Result::wrong_order,
+                     "it has uploads or readbacks, and their staging space serves one commit. Record it again."}};
         if (!needs.agrees_with(needs_of(target)))
             return {{Result::wrong_queue,
                      "it was recorded for another queue, or has a release from another family. Call Tracker::begin() "
@@ -285,7 +288,7 @@ private:
         for (const auto& [local, slot] : credited_) {
             if (!slot->runs) continue;
             for (const Backlog::Credited& each : engine.ledger.backlogs.of(*local).credits)
-                theirs.ledger.backlogs.ensure(*slot).add_credit(
+                theirs.ledger.backlogs.of_or_new(*slot).add_credit(
                     {2 * step_in_target(each.moment / 2),
                      RuleCache::key_of(theirs.rules.intern(engine.rules.credit(RuleCache::credit_in(each.credit))),
                                        theirs.queue)});

@@ -6,6 +6,7 @@
 #include <cstdint>
 
 #include "local_stream.hpp"
+#include "staged_copies.hpp"
 
 namespace sluice::detail {
 
@@ -34,7 +35,8 @@ public:
 
     const QueueIndex queue;
     QueueNeeds needs;
-    List<Alias> aliases;          // Between resources that it hadn't used yet, so that the commit can make them.
+    List<Alias> aliases;  // Between resources that it hadn't used yet, so that the commit can make them.
+    StagedCopies copies;
     bool starts_resumed = false;  // It starts with a later part of a pass, so its entry can have no barrier.
 
     void restart() override {
@@ -42,6 +44,7 @@ public:
         needs = {};
         if (queue != nobody) require({queue, context.queues.family(queue)});
         aliases.clear();
+        copies.drop();
         starts_resumed = false;
     }
 

@@ -32,6 +32,7 @@ inline Demand make_demand(const Request& request, const Config& config) {
     demand.opaque = (device.stages & ~known_stages) || (device.access & ~known_access);
     demand.host_writes = demand.on_host() && (demand.scope.access & (access::host_write | access::memory_write));
     demand.discard = request.usage.discards();
+    demand.doubts_reads = UsageWords::doubts_reads(request.usage);
     demand.unordered = request.usage.is_unordered() && demand.writes() && !demand.on_host();
     demand.exclusive = !request.traits.has(Traits::concurrent);
     demand.names_no_family = !demand.exclusive && uses_sync1(config);
@@ -112,6 +113,7 @@ inline Demand merge(Demand a, const Demand& b) {
     a.discard = a.discard && b.discard;
     a.unordered = a.unordered && b.unordered;
     a.opaque = a.opaque || b.opaque;
+    a.doubts_reads = a.doubts_reads || b.doubts_reads;
     a.host_writes = a.host_writes || b.host_writes;
     a.follows_acquire = a.follows_acquire || b.follows_acquire;
     a.rereads_input = a.rereads_input || b.rereads_input;

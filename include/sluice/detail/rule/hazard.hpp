@@ -151,7 +151,7 @@ private:
 
     // By a barrier for other bytes of the buffer, or by a render pass's own dependency.
     bool is_write_served(bool after_reads) const {
-        if (demand_.opaque || demand_.pairs.empty()) return false;
+        if (demand_.opaque || demand_.pairs.empty() || (after_reads && doubts_reads())) return false;
         // Writes that join an unordered one may be in any of its stages.
         const bool follows = is_ordered(demand_.unordered ? demand_.device_stages() : demand_.write.stages);
         if (!after_reads)
@@ -161,9 +161,11 @@ private:
         reads &= demand_.pairs;
         StageAccessSet seen = state_.visible;
         seen |= state_.chained;
-        const bool has_nothing_to_see = !state_.write.stages && state_.phase == State::Phase::known;
-        return follows && (has_nothing_to_see || seen.covers(reads));
+        return follows && (has_nothing_to_see() || seen.covers(reads));
     }
+
+    bool has_nothing_to_see() const { return !state_.write.stages && state_.phase == State::Phase::known; }
+    bool doubts_reads() const { return demand_.doubts_reads && !has_nothing_to_see(); }
 
     bool is_ordered(Stages stages) const {
         return state_.orderer == queue_ && !(single_stages(stages) & ~state_.ordered);
@@ -171,7 +173,8 @@ private:
 
     // After reads, execution order is enough: the barrier before those reads made the last write available.
     Scope destination_of_write(bool after_reads) const {
-        return after_reads && !demand_.reads_memory() ? Scope{demand_.device_stages(), 0} : demand_.device_scope();
+        return after_reads && !demand_.reads_memory() && !doubts_reads() ? Scope{demand_.device_stages(), 0}
+                                                                         : demand_.device_scope();
     }
 
     bool joins_unordered_writes() const {

@@ -130,7 +130,8 @@ struct Demand {
     bool exclusive = false;
     bool discard = false;
     bool unordered = false;
-    bool opaque = false;  // It has a bit that sluice doesn't know, so nothing counts as visible to it.
+    bool opaque = false;        // It has a bit that sluice doesn't know, so nothing counts as visible to it.
+    bool doubts_reads = false;  // Earlier ones may not have happened, so its barrier names its access even after them.
     bool host_writes = false;
     // What follows waits only for this demand's own stages, so earlier accesses must be chained to those.
     bool chains_earlier_readers = false;
@@ -143,7 +144,7 @@ struct Demand {
     bool is_followed = false;           // An entry that its command buffer goes on from.
     bool swapchain = false;
     std::uint8_t lone_aspect = 0;  // The one of depth and stencil that descriptors read, if that is all it does.
-    std::array<std::uint8_t, 5> unused{};
+    std::array<std::uint8_t, 4> unused{};
 
     Stages device_stages() const { return scope.stages & ~stage::host; }
     Scope device_scope() const {

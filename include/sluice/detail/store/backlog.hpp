@@ -128,7 +128,7 @@ public:
     // The slot must have one.
     SLUICE_DETAIL_HOT Backlog& of(const Slot& slot) const { return *by_resource_.at(index_of(slot.id)); }
 
-    SLUICE_DETAIL_HOT Backlog& ensure(Slot& slot) { return slot.lag == Slot::Lag::none ? lend(slot) : of(slot); }
+    SLUICE_DETAIL_HOT Backlog& of_or_new(Slot& slot) { return slot.lag == Slot::Lag::none ? lend(slot) : of(slot); }
 
     SLUICE_DETAIL_APART void drop(Slot& slot) {
         Backlog& backlog = of(slot);

@@ -186,7 +186,7 @@ private:
     SLUICE_DETAIL_APART Backlog& make_ready(Slot& slot, const Backlog* old, VkImageLayout layout) {
         if (old && (!old->reads.rows().empty() || old->marked[0])) catch_up(slot, slot.shape.whole());
         if (slot.settled) ledger().touch(slot, slot.shape.whole());
-        Backlog& backlog = backlogs().ensure(slot);
+        Backlog& backlog = backlogs().of_or_new(slot);
         backlog.quiet = 0;
         backlog.queue = engine_.queue;
         backlog.layout = layout;

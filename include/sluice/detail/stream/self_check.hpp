@@ -22,7 +22,7 @@ inline const char* broken_state_rule(Stream& stream, const Slot& slot, const Cel
                                              state.hold == Hold::released && state.phase != State::Phase::open))
         return "a range has an early release exactly if its state says so";
     const char* rule = nullptr;
-    const auto check = [&](UsageMask usages, QueueIndex queue, bool settled) {
+    const auto repeat = [&](UsageMask usages, QueueIndex queue, bool settled) {
         if (queue != stream.engine.queue) return;
         for_each_usage(usages, [&](UsageNumber usage) {
             const DemandId demand = stream.demands.demand_on_queue(stream.demands.numbers.usage(usage),
@@ -34,9 +34,9 @@ inline const char* broken_state_rule(Stream& stream, const Slot& slot, const Cel
         });
     };
     if (stream.settled.are_trusted(slot) && stream.kind != Stream::Kind::plan)
-        check(slot.settled.usages(), stream.engine.queue, true);
+        repeat(slot.settled.usages(), stream.engine.queue, true);
     if (slot.lag == Slot::Lag::reads)
-        check(stream.engine.ledger.backlogs.of(slot).quiet, stream.engine.ledger.backlogs.of(slot).queue, false);
+        repeat(stream.engine.ledger.backlogs.of(slot).quiet, stream.engine.ledger.backlogs.of(slot).queue, false);
     return rule;
 }
 

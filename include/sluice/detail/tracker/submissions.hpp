@@ -3,7 +3,7 @@
 
 #include <vulkan/vulkan_core.h>
 
-#include <array>
+#include <bit>
 #include <cstdint>
 #include <memory>
 #include <mutex>
@@ -11,6 +11,7 @@
 
 #include "../../queue.hpp"
 #include "../base/list.hpp"
+#include "../stream/cut_releases.hpp"
 #include "../stream/declare.hpp"
 
 namespace sluice::detail {
@@ -19,9 +20,9 @@ class Submissions {
 public:
     explicit Submissions(Stream& stream) : stream_(stream), engine_(stream.engine), context_(stream.context) {}
 
-    Queue add_queue(const QueueInfo& info) {
+    Queue add_queue(const QueueInfo& info, const CopyLimits& copies) {
         const std::lock_guard lock{context_.commit_mutex};
-        if (const Refusal refusal = check_queue(info)) {
+        if (const Refusal refusal = check_queue(info, copies)) {
             context_.fail(refusal, {"add a queue"});
             return {};
         }
@@ -35,7 +36,7 @@ public:
         }
         const QueueIndex queue = timelines().add(info);
         engine_.rules.set_family(queue, info.family);
-        context_.queues.add(info);
+        context_.queues.add(info, copies);
         return context_.queues.at(queue);
     }
 
@@ -66,7 +67,7 @@ public:
         }
         // The spans that are handed out point into these, so they must not move from here on.
         semaphores_.clear();
-        semaphores_.reserve((limits::queues + 2) * limits::queues + acquires_.size());
+        semaphores_.reserve(2 * (limits::queues + 2) * limits::queues + acquires_.size());
         gather_releases();
         submission.releases = releases_.view();
         static_cast<Semaphores&>(submission) = close(engine_.queue, acquires_.view(), also_signal);
@@ -86,12 +87,55 @@ public:
                 {Result::wrong_order, "the queue hasn't submitted that value. Pass a ticket that submit() gave."},
                 call);
         timelines().finish(queue, ticket.value);
+        for (QueueIndex each{}; each < timelines().count(); ++each)
+            context_.queues.set_finished(each, timelines().finished_value(each));
         return Result::ok;
     }
 
-    bool is_finished(Ticket ticket) const {
-        const QueueIndex queue = context_.queues.index_of(ticket.queue);
-        return queue < limits::queues && ticket.value <= timelines().finished_value(queue);
+    bool is_finished(Ticket ticket) const { return context_.queues.is_finished(ticket); }
+
+    // Makes released ranges ready for copies on the current queue. Where they must, the queues that they were released
+    // to acquire them, in a submission that `submit` hands back.
+    Refusal take_back(std::span<Claim> claims) {
+        const QueueIndex own = engine_.queue;
+        if (const Refusal refusal = cuts_.find(stream_, claims, context_.queues.family(own))) return refusal;
+        if (cuts_.all().empty()) return {};
+        for (const auto& [region, target] : cuts_.all()) {
+            engine_.queue = target;
+            follow_submission();
+            update_cells(stream_, *region.slot);
+            engine_.ownership.acquire(*region.slot, region.box, {stage::all_commands, access::memory_read});
+            engine_.complete_releases(0);
+            for (const Piece& piece : engine_.pieces.all()) {
+                late_acquires_.push_back({piece.slot->shape, piece.box, engine_.rules.barrier(piece.barrier)});
+                late_acquires_.back().barrier.queue = target;
+            }
+            engine_.pieces.clear();
+        }
+        engine_.queue = own;
+        engine_.submission_has_work = true;
+        follow_submission();
+        return {};
+    }
+
+    Refusal unfinished() const {
+        return stream_.modes.has(Modes::split_open)
+                   ? Refusal{Result::wrong_order, "a split barrier is set and not waited for. Call wait_event() first."}
+                   : stream_.unfinished();
+    }
+
+    // What can be told of a queue by itself.
+    static Refusal check_alone(const QueueInfo& info, const CopyLimits& copies) {
+        if (info.family >= VK_QUEUE_FAMILY_FOREIGN_EXT || !(info.flags & queue_kind::all))
+            return {Result::invalid_argument,
+                    "its family or flags aren't a real queue's. For an outside owner, use external_queue or "
+                    "foreign_queue."};
+        const auto [width, height, depth] = copies.granularity;
+        if ((width | height | depth) &&
+            !(std::has_single_bit(width) && std::has_single_bit(height) && std::has_single_bit(depth)))
+            return {Result::invalid_argument,
+                    "its granularity is neither zeros nor powers of two. Pass its minImageTransferGranularity."};
+        return {};
     }
 
     Result assume_owner(ResourceId id, Queue owner) {
@@ -120,6 +164,12 @@ public:
     }
 
     VkSemaphoreSubmitInfo acquire(ResourceId id, VkSemaphore semaphore, const Usage& first_use) {
+        Stages stages = 0;
+        const Result result = try_acquire(id, semaphore, first_use, stages);
+        return semaphore_info(result == Result::ok ? semaphore : VK_NULL_HANDLE, 0, stages);
+    }
+
+    Result try_acquire(ResourceId id, VkSemaphore semaphore, const Usage& first_use, Stages& stages) {
         const Call call{"acquire", &id, &first_use};
         CheckedUse use;
         Result result = semaphore == VK_NULL_HANDLE
@@ -128,16 +178,16 @@ public:
                                             call)
                             : prepare(stream_, call, Demand::Kind::use, use);
         if (result == Result::ok) result = admit_replacement(*use.slot, call);
-        if (result != Result::ok) return semaphore_info(VK_NULL_HANDLE, 0, 0);
+        if (result != Result::ok) return result;
 
         const Stages used = engine_.rules.demand(use.demand).device_stages();
         // Many engines put this into VkSubmitInfo::pWaitDstStageMask.
-        const Stages stages = used ? lower_stages(used) : stage::all_commands;
+        stages = used ? lower_stages(used) : stage::all_commands;
         engine_.overwrite(*use.slot, use.box, [&](StateId presented) {
             return engine_.rules.intern(acquired(engine_.rules.state(presented), stages));
         });
         if (engine_.timelines) acquires_.push_back(semaphore_info(semaphore, 0, stages));
-        return semaphore_info(semaphore, 0, stages);
+        return Result::ok;
     }
 
 private:
@@ -149,18 +199,11 @@ private:
         stream_.settled.distrust(true);
     }
 
-    Refusal unfinished() const {
-        return stream_.modes.has(Modes::split_open)
-                   ? Refusal{Result::wrong_order, "a split barrier is set and not waited for. Call wait_event() first."}
-                   : stream_.unfinished();
-    }
-
-    Refusal check_queue(const QueueInfo& info) const {
-        if (info.family >= VK_QUEUE_FAMILY_FOREIGN_EXT || !(info.flags & queue_kind::all))
-            return {Result::invalid_argument,
-                    "its family or flags aren't a real queue's. For an outside owner, use external_queue or "
-                    "foreign_queue."};
+    Refusal check_queue(const QueueInfo& info, const CopyLimits& copies) const {
+        if (const Refusal refusal = check_alone(info, copies)) return refusal;
         if (!engine_.timelines) return stream_.unfinished();
+        if (context_.queues.are_fixed)
+            return {Result::wrong_order, "a Submitter has the tracker's queues. Give it all of them when you make it."};
         if (timelines().count() == limits::queues)
             return {Result::limit_exceeded, "a tracker has at most 8 queues. Use fewer."};
         for (QueueIndex other{}; other < timelines().count(); ++other) {
@@ -204,26 +247,30 @@ private:
         return {closed, all.subspan(first_wait, first_signal - first_wait), all.subspan(first_signal)};
     }
 
-    // Makes one submission for each queue that has to release something.
+    // Makes one submission for each queue that has to acquire something, and then one for each that has to release.
     void gather_releases() {
-        List<Ownership::Late>& late = engine_.ownership.late;
-        std::array<BarrierList::Bound, limits::queues + 1> bounds{};
         releases_.clear();
         release_barriers_.clear();
+        bounds_.assign(1, {});
+        gather(late_acquires_);
+        gather(engine_.ownership.late);
+        for (std::size_t at = 0; at < releases_.size(); ++at)
+            releases_[at].barriers = release_barriers_.view(bounds_[at], bounds_[at + 1]);
+    }
+
+    void gather(List<Ownership::Late>& late) {
         for (QueueIndex queue{}; queue < timelines().count() && !late.empty(); ++queue) {
-            bool releases = false;
+            bool has_some = false;
             for (const Ownership::Late& each : late) {
-                if (each.release.queue != queue) continue;
-                release_barriers_.add(each.release, each.shape, each.box);
-                releases = true;
+                if (each.barrier.queue != queue) continue;
+                release_barriers_.add(each.barrier, each.shape, each.box);
+                has_some = true;
             }
-            if (!releases) continue;
+            if (!has_some) continue;
             releases_.push_back({close(queue, {}, VK_NULL_HANDLE)});
-            bounds[releases_.size()] = release_barriers_.end_batch();
+            bounds_.push_back(release_barriers_.end_batch());
             timelines().need(engine_.queue, queue, releases_.back().ticket.value, stage::all_commands);
         }
-        for (std::size_t at = 0; at < releases_.size(); ++at)
-            releases_[at].barriers = release_barriers_.view(bounds[at], bounds[at + 1]);
         late.clear();
     }
 
@@ -233,7 +280,10 @@ private:
 
     List<VkSemaphoreSubmitInfo> acquires_;  // The swapchain's semaphores that the open submission waits for.
     List<VkSemaphoreSubmitInfo> semaphores_;
+    CutReleases cuts_;
+    List<Ownership::Late> late_acquires_;
     List<Release> releases_;
+    List<BarrierList::Bound> bounds_;
     BarrierList release_barriers_{context_.registry.tag()};
 };
 

@@ -1,4 +1,4 @@
-#include "common/queues.hpp"
+#include "device/queues_by_hand.hpp"
 
 namespace sample {
 

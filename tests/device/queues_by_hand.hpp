@@ -1,4 +1,4 @@
-// Carries out what Tracker::submit asks for.
+// Carries out what Tracker::submit asks for, without a Submitter.
 #pragma once
 
 #include <deque>
