@@ -91,19 +91,18 @@ public:
     /// Tells the tracker what has finished, without waiting.
     VkResult poll() {
         const std::lock_guard guard{mutex_};
-        // The tracker also concludes what a submission waited for. The validation layer doesn't, so that is asked too.
-        for (int round = 0; round < 2; ++round)
-            for (detail::QueueIndex at{}; at < lanes_.size(); ++at) {
-                detail::Lane& lane = *lanes_[at];
-                const Queue id = queues().at(at);
-                if (round && !queues().is_finished({id, lane.seen + 1})) continue;
-                if (const VkResult result = lane.poll(); result != VK_SUCCESS) return result;
-                if (!round) tracker_.finished({id, lane.seen});
-            }
+        for (detail::QueueIndex at{}; at < lanes_.size(); ++at) {
+            detail::Lane& lane = *lanes_[at];
+            if (const VkResult result = lane.poll(lane.sent); result != VK_SUCCESS) return result;
+            tracker_.finished({queues().at(at), lane.seen});
+        }
+        // The tracker also concludes what a submission waited for. The validation layer doesn't, so it is shown that.
+        for (detail::QueueIndex at{}; at < lanes_.size(); ++at)
+            if (const VkResult result = lanes_[at]->poll(queues().finished(at)); result != VK_SUCCESS) return result;
         return VK_SUCCESS;
     }
 
-    /// As of the last poll or wait. It takes no lock.
+    /// As far as the tracker has been told. It takes no lock.
     bool is_finished(Ticket ticket) const { return queues().is_finished(ticket); }
 
     /// Waits for a submission, without the lock, and then polls. A null ticket has finished. The timeout is in
@@ -111,7 +110,7 @@ public:
     VkResult wait(Ticket ticket, std::uint64_t timeout = UINT64_MAX) {
         if (!ticket.queue || is_finished(ticket)) return VK_SUCCESS;
         std::unique_lock guard{mutex_};
-        const detail::Lane* lane = lane_of(ticket.queue, "wait");
+        detail::Lane* lane = lane_of(ticket.queue, "wait");
         if (!lane) return wrong_call;
         if (ticket.value > lane->sent)
             return failure_ != VK_SUCCESS
@@ -119,7 +118,10 @@ public:
                        : refuse({Result::wrong_order, "that submission hasn't been made. Submit it first."}, {"wait"});
         guard.unlock();
         const VkResult result = lane->wait(ticket.value, timeout);
-        return result == VK_SUCCESS ? poll() : result;
+        if (result != VK_SUCCESS) return result;
+        guard.lock();
+        lane->seen = (std::max)(lane->seen, ticket.value);
+        return poll();
     }
 
     /// Waits until the host may read (`usage::host_read`), or write, reuse or destroy (`usage::host_write`) the range.
@@ -181,7 +183,8 @@ private:
     }
 
     VkResult send() {
-        failure_ = outbox_.send(vulkan_, commands_);
+        failure_ = outbox_.lacks_command_buffers() ? poll() : VK_SUCCESS;
+        if (failure_ == VK_SUCCESS) failure_ = outbox_.send(vulkan_, commands_);
         if (failure_ != VK_SUCCESS) report_failure("submit", "Vulkan returned VkResult ");
         return failure_;
     }

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <sluice/submitter.hpp>
 #include <sluice/upload.hpp>
 #include <string_view>
@@ -35,13 +36,10 @@ struct IdleDevice {
                   *semaphore = reinterpret_cast<VkSemaphore>(&device.timelines.at(device.made++));
                   return VK_SUCCESS;
               }});
-        offer("vkWaitSemaphores", PFN_vkWaitSemaphores{[](auto, auto* info, auto) {
-                  *reinterpret_cast<uint64_t*>(*info->pSemaphores) = *info->pValues;
-                  return VK_SUCCESS;
-              }});
-        offer("vkGetSemaphoreCounterValue", PFN_vkGetSemaphoreCounterValue{[](auto, auto timeline, auto* value) {
-                  *value = *reinterpret_cast<uint64_t*>(timeline);
-                  return VK_SUCCESS;
+        offer("vkWaitSemaphores", PFN_vkWaitSemaphores{[](auto, auto* info, auto timeout) {
+                  uint64_t& reached = *reinterpret_cast<uint64_t*>(*info->pSemaphores);
+                  if (timeout != 0) reached = std::max(reached, *info->pValues);
+                  return reached < *info->pValues ? VK_TIMEOUT : VK_SUCCESS;
               }});
         return found;
     }

@@ -43,7 +43,7 @@ private:
         return all.emplace_back(device_, queue_at(role), tracker_, submitter_.queue(role));
     }
 
-    // The layer takes no lock when it notes a host's wait, so a submit beside it can lose that wait.
+    // Without the lock, another thread may see the value first. The layer takes this wait for the next value's then.
     void wait(sluice::Ticket ticket) {
         const std::scoped_lock lock{submitter_};
         check(submitter_.wait(ticket));

@@ -127,23 +127,18 @@ struct Driver {
         });
     }
 
-    static VKAPI_ATTR VkResult VKAPI_CALL get_counter(VkDevice handle, VkSemaphore timeline, uint64_t* value) {
-        Device& device = of(handle);
-        const Lock lock{device.mutex_};
-        if (const VkResult result = outcome(device, "poll"); result != VK_SUCCESS) return result;
-        if (device.runs_when_polled && device.executed_ < device.submissions.size()) execute_next(device);
-        *value = of(timeline).reached;
-        device.trace.commands.emplace_back(model::HostWait{of(timeline).queue.value_or(0), *value});
-        return VK_SUCCESS;
-    }
-
     static VKAPI_ATTR VkResult VKAPI_CALL wait(VkDevice handle, const VkSemaphoreWaitInfo* info, uint64_t timeout) {
         Device& device = of(handle);
         const Lock lock{device.mutex_};
         const Semaphore& timeline = of(*info->pSemaphores);
         require(device, *info->pValues <= timeline.signalled, "no wait lasts for ever");
+        if (const VkResult result = outcome(device, "wait"); result != VK_SUCCESS) return result;
+        if (device.runs_when_polled && device.polls_++ % 2 == 0 && device.executed_ < device.submissions.size())
+            execute_next(device);
         while (timeout != 0 && timeline.reached < std::min(*info->pValues, timeline.signalled)) execute_next(device);
-        return timeline.reached < *info->pValues ? VK_TIMEOUT : VK_SUCCESS;
+        if (timeline.reached < *info->pValues) return VK_TIMEOUT;
+        device.trace.commands.emplace_back(model::HostWait{timeline.queue.value_or(0), *info->pValues});
+        return VK_SUCCESS;
     }
 
     /// A submitter makes them in the order of its queues.
@@ -302,7 +297,6 @@ PFN_vkVoidFunction Device::get_address(VkDevice device, const char* name) {
         {"vkCmdPipelineBarrier2", is_new ? plain(Driver::barrier2) : nullptr},
         {"vkCmdPipelineBarrier", plain(Driver::barrier)},
         {"vkQueuePresentKHR", plain(Driver::present)},
-        {"vkGetSemaphoreCounterValue" + suffix, plain(Driver::get_counter)},
         {"vkWaitSemaphores" + suffix, plain(Driver::wait)},
         {"vkCreateSemaphore", plain(Driver::create_semaphore)},
         {"vkDestroySemaphore", plain(Driver::destroy_semaphore)},

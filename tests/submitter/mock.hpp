@@ -112,7 +112,7 @@ private:
     std::deque<uint32_t> pools_;  ///< Their families.
     std::deque<Resource> resources_;
     std::map<std::string, std::pair<size_t, VkResult>> failures_;
-    size_t timelines_ = 0, executed_ = 0;
+    size_t timelines_ = 0, executed_ = 0, polls_ = 0;
     std::string faults_;
 };
 

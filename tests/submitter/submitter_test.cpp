@@ -230,7 +230,7 @@ TEST_CASE("a submitter ends after a lost submission, and leaves nothing behind")
     {
         sluice::Submitter submitter{tracker, device.handle(), mock::Device::get_address, device.queues()};
         CHECK(submitter.submit(submitter.queue(0), {}).result == Result::ok);
-        device.fail("poll", 0, VK_ERROR_DEVICE_LOST);
+        device.fail("wait", 0, VK_ERROR_DEVICE_LOST);
         CHECK(submitter.poll() == VK_ERROR_DEVICE_LOST);
         device.fail("submit", 0, VK_ERROR_DEVICE_LOST);
         CHECK(submitter.submit(submitter.queue(0), {}).vulkan == VK_ERROR_DEVICE_LOST);

@@ -47,6 +47,8 @@ public:
         finished_[queue].store(value, std::memory_order_release);
     }
 
+    std::uint64_t finished(QueueIndex queue) const { return finished_[queue]; }
+
     bool is_finished(Ticket ticket) const {
         const QueueIndex queue = index_of(ticket.queue);
         return queue < limits::queues && ticket.value <= finished_[queue];

@@ -24,7 +24,6 @@ struct SubmitFunctions {
         find(queue_present, "vkQueuePresentKHR");
         require(create_semaphore, "vkCreateSemaphore");
         require(destroy_semaphore, "vkDestroySemaphore");
-        require(get_counter, "vkGetSemaphoreCounterValue");
         require(wait_semaphores, "vkWaitSemaphores");
         require(create_pool, "vkCreateCommandPool");
         require(destroy_pool, "vkDestroyCommandPool");
@@ -41,7 +40,6 @@ struct SubmitFunctions {
     PFN_vkQueuePresentKHR queue_present = nullptr;
     PFN_vkCreateSemaphore create_semaphore = nullptr;
     PFN_vkDestroySemaphore destroy_semaphore = nullptr;
-    PFN_vkGetSemaphoreCounterValue get_counter = nullptr;
     PFN_vkWaitSemaphores wait_semaphores = nullptr;
     PFN_vkCreateCommandPool create_pool = nullptr;
     PFN_vkDestroyCommandPool destroy_pool = nullptr;

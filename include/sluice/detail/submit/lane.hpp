@@ -2,7 +2,7 @@
 
 #include <vulkan/vulkan_core.h>
 
-#include <algorithm>
+#include <cstddef>
 #include <cstdint>
 #include <memory>
 #include <sluice/sluice.hpp>
@@ -48,12 +48,13 @@ public:
         return result;
     }
 
-    VkResult poll() {
-        std::uint64_t value = 0;
-        const VkResult result = seen < sent ? vulkan_.get_counter(vulkan_.device, timeline, &value) : VK_SUCCESS;
-        // A lost device may report any value.
-        if (result == VK_SUCCESS) seen = (std::max)(seen, (std::min)(value, sent));
-        return result;
+    // Raises `seen` by what has finished, up to `last`. It doesn't read the counter, since the validation layer takes
+    // a value that it has seen before for the next one.
+    VkResult poll(std::uint64_t last) {
+        for (; seen < last; ++seen)
+            if (const VkResult result = wait(seen + 1, 0); result != VK_SUCCESS)
+                return result == VK_TIMEOUT ? VK_SUCCESS : result;
+        return VK_SUCCESS;
     }
 
     // Any thread may call it, for a value that was sent.
@@ -62,9 +63,13 @@ public:
         return vulkan_.wait_semaphores(vulkan_.device, &info, timeout);
     }
 
+    bool has_free(std::size_t count) const {
+        return !count || (count <= buffers_.size() && buffers_[count - 1].value <= seen);
+    }
+
     // Records a command buffer with these barriers, for the submission with that value.
     VkResult record(Commands& commands, const Batch& barriers, std::uint64_t value, VkCommandBuffer& recorded) {
-        if (const VkResult result = free_one(); result != VK_SUCCESS) return result;
+        if (const VkResult result = has_free(1) ? VK_SUCCESS : allocate(); result != VK_SUCCESS) return result;
         // If this fails, the command buffer leaves the circle, since it may be stuck in recording.
         VkCommandBuffer cmd = buffers_.front().cmd;
         buffers_.erase(buffers_.begin());
@@ -83,15 +88,11 @@ private:
         std::uint64_t value;  // Of its last submission.
     };
 
-    bool has_free() const { return !buffers_.empty() && buffers_.front().value <= seen; }
-
-    VkResult free_one() {
-        VkResult result = has_free() ? VK_SUCCESS : poll();
-        if (result != VK_SUCCESS || has_free()) return result;
+    VkResult allocate() {
         const VkCommandBufferAllocateInfo info{VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, nullptr, pool_,
                                                VK_COMMAND_BUFFER_LEVEL_PRIMARY, 1};
         VkCommandBuffer cmd = VK_NULL_HANDLE;
-        result = vulkan_.allocate_command_buffers(vulkan_.device, &info, &cmd);
+        const VkResult result = vulkan_.allocate_command_buffers(vulkan_.device, &info, &cmd);
         if (result == VK_SUCCESS) buffers_.insert(buffers_.begin(), {cmd, 0});
         return result;
     }

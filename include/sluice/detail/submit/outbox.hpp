@@ -48,6 +48,8 @@ public:
         add_commands(VK_NULL_HANDLE);
     }
 
+    bool lacks_command_buffers() const { return !lane->has_free(unrecorded_.size()); }
+
     // It can be called again if it fails.
     VkResult send(const SubmitFunctions& vulkan, Commands& commands) {
         for (; !unrecorded_.empty(); unrecorded_.pop_back()) {
@@ -141,6 +143,12 @@ public:
         Parcel& parcel = releases_[release_count_++];
         parcel.clear();
         return parcel;
+    }
+
+    bool lacks_command_buffers() const {
+        for (std::size_t at = next_; at < release_count_; ++at)
+            if (releases_[at].lacks_command_buffers()) return true;
+        return main.lacks_command_buffers();
     }
 
     // Goes on where it last failed.
