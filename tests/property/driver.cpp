@@ -185,7 +185,8 @@ void Driver::note_conservative_uses(const model::Step& step) {
         promises_.waits_needed = promises_.waits_needed && use.stages != model::stage::host;
         // Nothing tells another queue which submission had the barrier that moved other bytes to the host.
         const Subject* subject = find(cell.first);
-        if (use.stages == model::stage::host && has(option::several_queues) && subject != nullptr && subject->used_in_parts) {
+        if (use.stages == model::stage::host && has(option::several_queues) && subject != nullptr &&
+            subject->used_in_parts) {
             promises_.barriers_needed = false;
         }
         // Unknown bits count as reads and writes. A step that the host shares with the device counts as the device's.

@@ -117,10 +117,9 @@ TEST_CASE_METHOD(Scene, "a wide read of many layers transitions those that were 
                    Only(from(FRAGMENT).to(COPY, TRANSFER_WRITE).layouts(READ_ONLY, TRANSFER_DST).layers(layer, 1)));
         tracker.use(atlas, fragments_sample);
         CHECK(refusal(tracker.use(atlas, usage::copy_dst, layers(300))) == Result::conflict);
-        CHECK_THAT(tracker.flush(), Only(from(COPY, TRANSFER_WRITE)
-                                             .to(FRAGMENT, SAMPLED)
-                                             .layouts(TRANSFER_DST, READ_ONLY)
-                                             .layers(layer, 1)));
+        CHECK_THAT(
+            tracker.flush(),
+            Only(from(COPY, TRANSFER_WRITE).to(FRAGMENT, SAMPLED).layouts(TRANSFER_DST, READ_ONLY).layers(layer, 1)));
         static_cast<void>(tracker.submit());
     }
 }
