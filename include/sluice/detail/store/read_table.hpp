@@ -46,6 +46,11 @@ public:
         std::uint64_t step() const { return steps / 2; }
         bool was_read_earlier() const { return steps % 2 != 0; }
         Read read() const { return {begin, end, rest}; }
+
+        SLUICE_DETAIL_HOT void repeat(std::uint64_t later_step, Tick its_tick) {
+            steps = 2 * later_step + 1;
+            earlier_tick = std::exchange(tick, its_tick);
+        }
     };
 
     // A table may come into use many frames after its backlog, when they should no longer allocate.
@@ -54,20 +59,9 @@ public:
     std::span<const Row> rows() const { return rows_.view(); }
     bool is_full() const { return rows_.size() * 2 == buckets_.size(); }
 
-    // False if the read isn't in the table.
-    SLUICE_DETAIL_HOT bool repeat(const Read& read, std::uint64_t step, Tick tick) {
-        for (std::uint32_t at = bucket_of(read); at;) {
-            Row& row = rows_[at - 1];
-            if (row.begin == read.begin && row.end == read.end && row.rest == read.rest) [[likely]] {
-                if (row.step() == step) return true;
-                row.steps = 2 * step + 1;
-                row.earlier_tick = std::exchange(row.tick, tick);
-                return true;
-            }
-            at = row.next;
-        }
-        return false;
-    }
+    // Null if there is none.
+    SLUICE_DETAIL_HOT Row* find(const Read& read) { return find(read, 0); }
+    SLUICE_DETAIL_HOT Row* find_in_any_usage(const Box& box) { return find(Read::of(box, {}), 8); }
 
     SLUICE_DETAIL_HOT void add(const Read& read, std::uint64_t step, Tick tick) {
         if (is_full()) [[unlikely]]
@@ -83,6 +77,16 @@ public:
     }
 
 private:
+    SLUICE_DETAIL_HOT Row* find(const Read& read, unsigned ignored_bits) {
+        for (std::uint32_t at = bucket_of(read); at;) {
+            Row& row = rows_[at - 1];
+            if (row.begin == read.begin && row.end == read.end && !((row.rest ^ read.rest) >> ignored_bits)) [[likely]]
+                return &row;
+            at = row.next;
+        }
+        return nullptr;
+    }
+
     SLUICE_DETAIL_HOT std::uint32_t& bucket_of(const Read& read) {
         return buckets_[static_cast<std::size_t>((read.begin * 2 + read.end + (read.rest >> 8)) * golden_ratio >>
                                                  shift_)];

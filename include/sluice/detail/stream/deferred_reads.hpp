@@ -44,22 +44,17 @@ public:
         return &backlog;
     }
 
-    // False if it is a new one, for `add_new`.
-    SLUICE_DETAIL_HOT static bool repeat(Engine& engine, Slot& slot, Backlog& backlog, const Read& read) {
-        if (!backlog.reads.repeat(read, engine.ledger.step(), engine.tick)) return false;
+    SLUICE_DETAIL_HOT static void repeat(Engine& engine, Slot& slot, ReadTable::Row& row) {
+        if (row.step() != engine.ledger.step()) row.repeat(engine.ledger.step(), engine.tick);
         note_use(engine, slot);
-        return true;
     }
 
-    SLUICE_DETAIL_HOT void add_new(Slot& slot, Backlog& backlog, const Read& read) {
+    SLUICE_DETAIL_HOT void add(Slot& slot, Backlog& backlog, const Read& read) {
+        if (ReadTable::Row* row = backlog.reads.find(read)) return repeat(engine_, slot, *row);
         if (backlog.reads.is_full() && limits_tables_) [[unlikely]]
             make_room(slot, backlog);
         backlog.reads.add(read, ledger().step(), engine_.tick);
         note_use(engine_, slot);
-    }
-
-    SLUICE_DETAIL_HOT void add(Slot& slot, Backlog& backlog, const Read& read) {
-        if (!repeat(engine_, slot, backlog, read)) add_new(slot, backlog, read);
     }
 
     // The marks

@@ -178,14 +178,6 @@ SLUICE_DETAIL_LOOP inline Result use_runs(Stream& stream, Slot& slot, const Usag
 }
 
 template <class... Range>
-SLUICE_DETAIL_APART Result add_read(Stream& stream, Slot& slot, UsageNumber number, Range... range) {
-    Box box;
-    to_plain_box(box, slot.shape, range...);
-    stream.deferred.add_new(slot, stream.engine.ledger.backlogs.of(slot), Read::of(box, number));
-    return accepted(stream);
-}
-
-template <class... Range>
 SLUICE_DETAIL_APART Result use_quiet_part(Stream& stream, Slot& slot, const Usage& usage, Range... range) {
     const UsageNumber number = stream.demands.numbers.guess(usage);
     Backlog* const backlog = stream.front().usages.is(number, usage)
@@ -194,9 +186,25 @@ SLUICE_DETAIL_APART Result use_quiet_part(Stream& stream, Slot& slot, const Usag
     Box box;
     if (!backlog || stream.modes.forbid_short_cuts() || !to_plain_box(box, slot.shape, range...))
         return declare_part(stream, slot, usage, range...);
-    return DeferredReads::repeat(stream.engine, slot, *backlog, Read::of(box, number))
-               ? accepted(stream)
-               : add_read(stream, slot, number, range...);
+    stream.deferred.add(slot, *backlog, Read::of(box, number));
+    return accepted(stream);
+}
+
+// A range is mostly read in one usage, and then its row has that usage's number.
+template <class... Range>
+SLUICE_DETAIL_APART Result repeat_quiet_part(Stream& stream, Slot& slot, const Usage& usage, Range... range) {
+    Box box;
+    ReadTable::Row* const row = to_plain_box(box, slot.shape, range...)
+                                    ? stream.engine.ledger.backlogs.of(slot).reads.find_in_any_usage(box)
+                                    : nullptr;
+    if (!row || !stream.front().usages.is(row->read().usage(), usage))
+        return use_quiet_part(stream, slot, usage, range...);
+    if (row->step() == stream.engine.ledger.step()) return Result::ok;
+    if (!DeferredReads::where_quiet(stream.engine, slot, mask_of(row->read().usage())) ||
+        stream.modes.forbid_short_cuts())
+        return declare_part(stream, slot, usage, range...);
+    DeferredReads::repeat(stream.engine, slot, *row);
+    return accepted(stream);
 }
 
 template <class... Range>
@@ -212,7 +220,7 @@ SLUICE_DETAIL_APART Result use_settled_part(Stream& stream, Slot& slot, const Us
 template <class... Range>
 Result use_part(Stream* stream, SlotHead& head, const Usage& usage, Range... range) {
     Slot& slot = static_cast<Slot&>(head);
-    if (slot.lag == Slot::Lag::reads) return use_quiet_part(*stream, slot, usage, range...);
+    if (slot.lag == Slot::Lag::reads) return repeat_quiet_part(*stream, slot, usage, range...);
     if (slot.runs) return use_runs(*stream, slot, usage, range...);
     const UsageNumber number{slot.settled.index_for_parts()};
     Box box;
