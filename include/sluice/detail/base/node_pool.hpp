@@ -1,10 +1,10 @@
 #pragma once
 
 #include <cstddef>
-#include <vector>
 
 #include "compiler.hpp"
 #include "list.hpp"
+#include "owned.hpp"
 
 namespace sluice::detail {
 
@@ -23,13 +23,13 @@ public:
 private:
     // Slabs keep the nodes of a large map on few pages.
     SLUICE_DETAIL_COLD void grow() {
-        List<Node>& slab = slabs_.emplace_back(count_ < 256 ? count_ / 4 + 1 : 64);
+        List<Node>& slab = slabs_.add(count_ < 256 ? count_ / 4 + 1 : 64);
         count_ += slab.size();
         free_.reserve(count_);
         for (std::size_t at = slab.size(); at-- > 0;) free_.push_back(&slab[at]);
     }
 
-    std::vector<List<Node>> slabs_;
+    Owned<List<Node>> slabs_;
     List<Node*> free_;
     std::size_t count_ = 0;
 };

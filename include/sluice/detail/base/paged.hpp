@@ -3,11 +3,10 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <memory>
-#include <vector>
 
 #include "compiler.hpp"
 #include "list.hpp"
+#include "owned.hpp"
 
 namespace sluice::detail {
 
@@ -33,7 +32,7 @@ public:
 
     template <class Visit>
     void for_each(Visit visit) const {
-        for (const std::unique_ptr<Page>& page : owned_)
+        for (Page* page : owned_)
             for (T& element : *page) visit(element);
     }
 
@@ -44,13 +43,13 @@ private:
         const std::size_t page = index / page_size;
         if (page >= pages_.size()) pages_.resize(page + 1);
         end_ = pages_.size() * page_size;
-        pages_[page] = owned_.emplace_back(std::make_unique<Page>()).get();
+        pages_[page] = &owned_.add();
         return at(index);
     }
 
     List<Page*> pages_;
     std::size_t end_ = 0;
-    std::vector<std::unique_ptr<Page>> owned_;
+    Owned<Page> owned_;
 };
 
 }  // namespace sluice::detail

@@ -32,8 +32,8 @@ inline Stream* make_recorder(Core& core, const Queue* queue) {
 inline Stream* make_plan(Stream& target, PlanOptions options) {
     const std::shared_ptr<Core>& core =
         target.is_local() ? static_cast<PooledStream&>(target).core : static_cast<Core&>(target).self;
-    PooledStream& planner = core->pool.take([](Stream& idle) { return idle.kind == Stream::Kind::plan; },
-                                            [&] { return std::make_unique<Planner>(target.context); });
+    PooledStream& planner =
+        core->pool.take<Planner>([](Stream& idle) { return idle.kind == Stream::Kind::plan; }, target.context);
     static_cast<Planner&>(planner).bind(target, options);
     return start(planner, core);
 }

@@ -9,10 +9,10 @@
 #include <cstddef>
 #include <cstdint>
 #include <utility>
-#include <vector>
 
 #include "../../queue.hpp"
 #include "../base/list.hpp"
+#include "../base/owned.hpp"
 #include "../store/ledger.hpp"
 
 namespace sluice::detail {
@@ -27,7 +27,7 @@ public:
     const QueueInfo& info(QueueIndex queue) const { return queues_[queue].info; }
 
     QueueIndex add(const QueueInfo& info) {
-        queues_.emplace_back().info = info;
+        queues_.add().info = info;
         const auto queue = static_cast<QueueIndex>(count() - 1);
         submitted_[queue] = finished_[queue] = info.initial_value;
         first_[queue] = info.initial_value + 1;
@@ -226,7 +226,7 @@ private:
     }
 
     std::array<Open, limits::queues> open_{};
-    std::vector<PerQueue> queues_;
+    Owned<PerQueue> queues_;
     Clock first_{}, submitted_{}, finished_{};
 };
 

@@ -13,11 +13,11 @@ namespace sluice::detail {
 
 // An idle recorder for that queue, or a new one.
 inline Committer& take_recorder(Core& core, QueueIndex queue) {
-    return static_cast<Committer&>(core.pool.take(
+    return static_cast<Committer&>(core.pool.take<Committer>(
         [&](Stream& idle) {
             return idle.kind == Stream::Kind::recorder && static_cast<Recording&>(idle).queue == queue;
         },
-        [&] { return std::make_unique<Committer>(core.context, queue); }));
+        core.context, queue));
 }
 
 // Several recorders that share an entry are first committed into one, for as long as that takes no barrier. Their first

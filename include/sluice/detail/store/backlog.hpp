@@ -7,11 +7,10 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
-#include <memory>
 #include <utility>
-#include <vector>
 
 #include "../base/list.hpp"
+#include "../base/owned.hpp"
 #include "../base/paged.hpp"
 #include "../rule/rule_cache.hpp"
 #include "read_table.hpp"
@@ -108,8 +107,8 @@ struct Backlog {
 
 private:
     SLUICE_DETAIL_APART void add_oldest(Credited oldest) {
+        for (Credited& each : credits) std::swap(each, oldest);
         credits.push_back(oldest);
-        std::rotate(credits.begin(), credits.end() - 1, credits.end());
     }
 
     std::uint64_t cells_for_a_look() const { return (std::max)(slot->rough_run_count(), few_runs + 3) - few_runs; }
@@ -147,13 +146,13 @@ public:
     void for_each(Visit visit) const {
         // A visit may lend another.
         for (std::size_t at = 0; at < all_.size(); ++at)
-            if (all_[at]->slot) visit(*all_[at]->slot);
+            if (all_[at].slot) visit(*all_[at].slot);
     }
 
 private:
     SLUICE_DETAIL_APART Backlog& lend(Slot& slot) {
         if (idle_.empty()) {
-            idle_.push_back(all_.emplace_back(std::make_unique<Backlog>()).get());
+            idle_.push_back(&all_.add());
             idle_.reserve(all_.size());
         }
         Backlog& backlog = *(by_resource_[index_of(slot.id)] = idle_.pop_back());
@@ -164,7 +163,7 @@ private:
     }
 
     Paged<Backlog*> by_resource_;
-    std::vector<std::unique_ptr<Backlog>> all_;
+    Owned<Backlog> all_;
     List<Backlog*> idle_;
 };
 

@@ -17,8 +17,8 @@ namespace sluice::detail {
 
 inline std::string hex_text(std::uint64_t value) {
     std::string digits;
-    for (; value || digits.empty(); value /= 16) digits += "0123456789abcdef"[value % 16];
-    return "0x" + std::string{digits.rbegin(), digits.rend()};
+    for (; value || digits.empty(); value /= 16) digits.insert(0, 1, "0123456789abcdef"[value % 16]);
+    return "0x" + digits;
 }
 
 template <class Table>

@@ -5,17 +5,16 @@
 #include <bit>
 #include <cstdint>
 #include <ctime>
-#include <memory>
 #include <mutex>
 #include <string>
 #include <string_view>
 #include <utility>
-#include <vector>
 
 #include "../../resource.hpp"
 #include "../base/compiler.hpp"
 #include "../base/id.hpp"
 #include "../base/list.hpp"
+#include "../base/owned.hpp"
 #include "../base/paged.hpp"
 #include "../vulkan/shape.hpp"
 
@@ -38,8 +37,7 @@ public:
         if (next_ids_.empty()) {
             next_ids_.push_back(ResourceId{tag_ | ++count_});
             const std::uint32_t page = count_ / page_size;
-            if (!pages_[page].load(acquire))
-                pages_[page].store(owned_.emplace_back(std::make_unique<Page>()).get(), release);
+            if (!pages_[page].load(acquire)) pages_[page].store(&owned_.add(), release);
         }
         const ResourceId id = next_ids_.pop_back();
 
@@ -177,7 +175,7 @@ private:
     std::uint32_t held_ = 0;
     List<ResourceId> next_ids_;
     std::array<std::atomic<Page*>, generation_step / page_size> pages_{};
-    std::vector<std::unique_ptr<Page>> owned_;
+    Owned<Page> owned_;
     Paged<std::string> names_;
     mutable std::mutex naming_;
 };

@@ -6,11 +6,11 @@
 
 #include <cstdint>
 #include <utility>
-#include <vector>
 
 #include "../../usage.hpp"
 #include "../base/id.hpp"
 #include "../base/list.hpp"
+#include "../base/owned.hpp"
 #include "../base/paged.hpp"
 
 namespace sluice::detail {
@@ -42,7 +42,7 @@ public:
     SetId add(const Usage& usage) {
         if (next_ids_.empty()) {
             next_ids_.push_back(SetId{tag_ | sets_.size()});
-            sets_.emplace_back();
+            sets_.add();
         }
         const SetId id = next_ids_.pop_back();
         sets_[index_of(id)].id = id;
@@ -173,7 +173,7 @@ private:
     }
 
     std::uint64_t tag_;
-    std::vector<Info> sets_;
+    Owned<Info> sets_;
     List<SetId> next_ids_;
     List<Row> rows_ = List<Row>(1);
     List<RowId> vacant_;

@@ -3,9 +3,9 @@
 #include <memory>
 #include <mutex>
 #include <utility>
-#include <vector>
 
 #include "../base/list.hpp"
+#include "../base/owned.hpp"
 #include "../stream/stream.hpp"
 
 namespace sluice::detail {
@@ -25,18 +25,18 @@ public:
 // one for each frame costs no more than resetting one.
 class Pool {
 public:
-    // An idle stream that `suits`, or else the one that `make` returns.
-    template <class Suits, class Make>
-    PooledStream& take(Suits suits, Make make) {
+    // An idle stream that `suits`, or else a new one of that kind.
+    template <class Kind, class Suits, class... Arguments>
+    PooledStream& take(Suits suits, Arguments&... arguments) {
         const std::lock_guard lock{mutex_};
         for (PooledStream** each = idle_.end(); each != idle_.begin();) {
             if (!suits(**--each)) continue;
             std::swap(*each, idle_.back());
             return *idle_.pop_back();
         }
-        all_.push_back(make());
+        PooledStream& made = all_.add<Kind>(arguments...);
         idle_.reserve(all_.size());  // Destructors give back, and must not allocate.
-        return *all_.back();
+        return made;
     }
 
     void give_back(PooledStream& stream) {
@@ -47,12 +47,12 @@ public:
     template <class Visit>
     void for_each(Visit visit) {
         const std::lock_guard lock{mutex_};
-        for (const std::unique_ptr<PooledStream>& stream : all_) visit(*stream);
+        for (PooledStream* stream : all_) visit(*stream);
     }
 
 private:
     std::mutex mutex_;
-    std::vector<std::unique_ptr<PooledStream>> all_;
+    Owned<PooledStream> all_;
     List<PooledStream*> idle_;
 };
 

@@ -9,9 +9,9 @@
 #include <cstddef>
 #include <cstdint>
 #include <utility>
-#include <vector>
 
 #include "../base/list.hpp"
+#include "../base/owned.hpp"
 #include "../stream/declare.hpp"
 
 namespace sluice::detail {
@@ -23,7 +23,7 @@ public:
     // These four repeat what the SetTable has accepted.
 
     void add(SetId id, const Usage& usage) {
-        if (index_of(id) >= sets_.size()) sets_.resize(index_of(id) + std::size_t{1});
+        while (index_of(id) >= sets_.size()) sets_.add();
         sets_[index_of(id)].id = id;
         sets_[index_of(id)].usage = usage;
     }
@@ -129,8 +129,8 @@ public:
 
     // Whether the open step uses a set.
     bool is_in_step() const {
-        for (const SetState& set : sets_)
-            if (set.step == engine_.ledger.step()) return true;
+        for (const SetState* set : sets_)
+            if (set->step == engine_.ledger.step()) return true;
         return false;
     }
 
@@ -255,7 +255,7 @@ private:
 
     Stream& stream_;
     Engine& engine_;
-    std::vector<SetState> sets_;
+    Owned<SetState> sets_;
     List<Member> members_;
     List<MemberId> vacant_;
     Paged<MemberId> first_;  // Each resource's first membership.

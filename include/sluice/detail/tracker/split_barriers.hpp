@@ -4,10 +4,9 @@
 #include <vulkan/vulkan_core.h>
 
 #include <cstdint>
-#include <memory>
-#include <vector>
 
 #include "../base/list.hpp"
+#include "../base/owned.hpp"
 #include "../stream/flush.hpp"
 #include "events.hpp"
 #include "sets.hpp"
@@ -32,7 +31,7 @@ public:
         if (split.result != Result::ok) return split;
 
         Open* open = find({});
-        if (!open) open = splits_.emplace_back(std::make_unique<Open>(stream_.context.registry.tag())).get();
+        if (!open) open = &splits_.add(stream_.context.registry.tag());
         stream_.declare_late_reads();
         open->step = stream_.held.begin_split(open->regions, [&] { flush_in_full(stream_, open->barriers); });
         stream_.settled.distrust(false);
@@ -90,15 +89,15 @@ private:
     }
 
     Open* find(SplitId id) const {
-        for (const std::unique_ptr<Open>& split : splits_)
-            if (split->id == id) return split.get();
+        for (Open* split : splits_)
+            if (split->id == id) return split;
         return nullptr;
     }
 
     Stream& stream_;
     Events& events_;
     const Sets& sets_;
-    std::vector<std::unique_ptr<Open>> splits_;
+    Owned<Open> splits_;
 };
 
 }  // namespace sluice::detail
