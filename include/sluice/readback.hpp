@@ -82,7 +82,7 @@ public:
         staging_.declare(recorder, usage::host_read);
         recorder.flush(cmd);
 
-        const std::shared_ptr<detail::Receipt>& receipt = staging_.ring.close();
+        const std::shared_ptr<detail::Receipt> receipt = staging_.ring.close();
         target_.open(receipt);
         for (Delivery& delivery : queued_) delivery.receipt = receipt;
         recorded_.insert(recorded_.end(), queued_.begin(), queued_.end());

@@ -73,7 +73,7 @@ public:
         return leaf;
     }
 
-    void destroy(Node* node) {
+    SLUICE_DETAIL_APART void destroy(Node* node) {
         if (!node->is_leaf())
             for (std::uint32_t child = 0; child < node->count; ++child) destroy(as_branch(node).items[child]);
         give_back(node);

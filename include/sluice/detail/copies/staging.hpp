@@ -51,7 +51,7 @@ public:
     Result check_copy(const Checker& scratch, const Call& call, VkDeviceSize size, VkDeviceSize alignment) const {
         const ResourceId id = Ids::raw(buffer);
         if (fault_) return checker_.fail(fault_, {"stage copies in", &id});
-        if (!ring.has_open_batch() || !checker_.exists(id)) {
+        if (ring.open_ranges().empty() || !checker_.exists(id)) {
             const Result result = scratch.suits_on(queue_kind::all, {"stage copies in", &id, &usage_});
             if (result != Result::ok) return result;
         }
@@ -66,16 +66,16 @@ public:
     // much as there are batches in flight.
     Result check_batch(const Checker& target) const {
         const ResourceId id = Ids::raw(buffer);
-        Result result = Result::ok;
-        ring.for_each_open([&](ByteRange range) {
-            if (result == Result::ok) result = target.admits({"stage copies in", &id, &usage_, {nullptr, range}});
-        });
-        return result;
+        for (const ByteRange range : ring.open_ranges()) {
+            const Result result = target.admits({"stage copies in", &id, &usage_, {nullptr, range}});
+            if (result != Result::ok) return result;
+        }
+        return Result::ok;
     }
 
     // Adds the open batch's bytes to the step.
     void declare(Steps& steps, const Usage& usage) const {
-        ring.for_each_open([&](ByteRange range) { steps.use(buffer, usage, range); });
+        for (const ByteRange range : ring.open_ranges()) steps.use(buffer, usage, range);
     }
 
 private:

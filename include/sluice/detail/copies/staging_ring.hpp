@@ -8,6 +8,8 @@
 #include <cstdint>
 #include <memory>
 #include <sluice/sluice.hpp>
+#include <span>
+#include <utility>
 #include <vector>
 
 #include "atoms.hpp"
@@ -15,7 +17,7 @@
 namespace sluice::detail {
 
 // A place is reserved, then queued into the open batch, and then recorded. Two batches never share an atom, so flushing
-// or invalidating one can't touch another that the device is using.
+// or invalidating one can't touch another that the device is using. A batch costs the same however many are in flight.
 class StagingRing {
 public:
     struct Place {
@@ -53,43 +55,48 @@ public:
     void reserve(const Place& place) { spans_.push_back({place.begin, place.end}); }
 
     void queue(const Place& place) {
+        if (!open_receipt_) open_receipt_ = new_receipt();
+        if (!open_.empty() && open_.back().offset + open_.back().size == place.begin)
+            open_.back().size += place.end - place.begin;
+        else
+            open_.push_back({place.begin, place.end - place.begin});
+
         const auto span = reserved(place);
-        span->stage = Stage::queued;
-        if (span == spans_.begin() || span[-1].stage != Stage::queued || span[-1].end != span->begin) return;
-        span[-1].end = span->end;
-        spans_.erase(span);
+        if (span != spans_.begin() && is_queued(span[-1]) && span[-1].end == span->begin) {
+            span[-1].end = span->end;
+            spans_.erase(span);
+        } else {
+            span->receipt = open_receipt_;
+        }
     }
 
     void give_up(const Place& place) { spans_.erase(reserved(place)); }
 
-    bool has_open_batch() const { return std::any_of(spans_.rbegin(), spans_.rend(), is_queued); }
-
-    template <class Visit>
-    void for_each_open(Visit visit) const {
-        for (const Span& span : spans_)
-            if (is_queued(span)) visit(ByteRange{span.begin, span.end - span.begin});
-    }
+    // The bytes of the open batch.
+    std::span<const ByteRange> open_ranges() const { return open_.view(); }
 
     // Ends the open batch, and returns the receipt that its submission goes into.
-    const std::shared_ptr<Receipt>& close() {
-        auto receipt = std::find_if(receipts_.begin(), receipts_.end(),
-                                    [](const std::shared_ptr<Receipt>& each) { return each.use_count() == 1; });
-        if (receipt == receipts_.end()) receipt = receipts_.insert(receipt, std::make_shared<Receipt>());
-        (*receipt)->open();
-        for (Span& span : spans_)
-            if (is_queued(span)) span = {span.begin, span.end, Stage::recorded, *receipt};
-        return *receipt;
+    std::shared_ptr<Receipt> close() {
+        if (open_.empty()) return unread_receipt_;
+        open_.clear();
+        return std::exchange(open_receipt_, {});
     }
 
-    void cancel() { std::erase_if(spans_, is_queued); }
+    void cancel() {
+        if (!open_.empty()) std::erase_if(spans_, [&](const Span& span) { return is_queued(span); });
+        open_.clear();
+    }
 
     // Frees recorded batches, oldest first, for as long as `is_done(receipt)`.
     template <class IsDone>
     void reclaim(IsDone is_done) {
-        const auto is_held = [&](const Span& span) {
-            return !span.receipt || !(span.receipt->is_dropped() || is_done(*span.receipt));
-        };
-        spans_.erase(spans_.begin(), std::find_if(spans_.begin(), spans_.end(), is_held));
+        auto span = spans_.begin();
+        for (; span != spans_.end() && span->receipt && !is_queued(*span); ++span) {
+            if (!span->receipt->is_dropped() && !is_done(*span->receipt)) break;
+            std::shared_ptr<Receipt> receipt = std::move(span->receipt);
+            if (receipt.use_count() == 1) spare_receipts_.push_back(std::move(receipt));
+        }
+        spans_.erase(spans_.begin(), span);
     }
 
     Ticket oldest() const {
@@ -97,12 +104,9 @@ public:
     }
 
 private:
-    enum class Stage : std::uint8_t { reserved, queued, recorded };
-
     struct Span {
         VkDeviceSize begin, end;
-        Stage stage = Stage::reserved;
-        std::shared_ptr<Receipt> receipt = {};
+        std::shared_ptr<Receipt> receipt = {};  // Null while it is reserved.
     };
 
     struct Gap {
@@ -114,7 +118,15 @@ private:
         }
     };
 
-    static bool is_queued(const Span& span) { return span.stage == Stage::queued; }
+    bool is_queued(const Span& span) const { return span.receipt && span.receipt == open_receipt_; }
+
+    std::shared_ptr<Receipt> new_receipt() {
+        if (spare_receipts_.empty()) return std::make_shared<Receipt>();
+        std::shared_ptr<Receipt> receipt = std::move(spare_receipts_.back());
+        spare_receipts_.pop_back();
+        receipt->open();
+        return receipt;
+    }
 
     std::array<Gap, 2> gaps(Stay stay) const {
         if (spans_.empty()) return {whole_};
@@ -136,7 +148,10 @@ private:
     Gap whole_;
     VkDeviceSize bound_at_ = 0, atom_ = 1;
     std::vector<Span> spans_;  // Oldest first.
-    std::vector<std::shared_ptr<Receipt>> receipts_;
+    List<ByteRange> open_;
+    std::shared_ptr<Receipt> open_receipt_;
+    std::shared_ptr<Receipt> unread_receipt_ = std::make_shared<Receipt>();  // For batches that stage nothing.
+    std::vector<std::shared_ptr<Receipt>> spare_receipts_;
 };
 
 }  // namespace sluice::detail

@@ -113,7 +113,7 @@ private:
 
     Refusal flush_host_writes() {
         if (const Refusal refusal = direct.land(checker_, config_, ranges_)) return refusal;
-        staging.ring.for_each_open([&](ByteRange range) { ranges_.add(staging.mapping, range); });
+        for (const ByteRange range : staging.ring.open_ranges()) ranges_.add(staging.mapping, range);
         return ranges_.send(config_.flush_mapped_memory_ranges);
     }
 
@@ -123,7 +123,7 @@ private:
         for (const BufferWrite& write : buffers_.all)
             if (write.route != Route::staged && router.is_idle(write))
                 steps.assume(write.buffer, usage::host_write, write.range);
-        staging.ring.for_each_open([&](ByteRange range) { steps.assume(staging.buffer, usage::host_write, range); });
+        for (const ByteRange range : staging.ring.open_ranges()) steps.assume(staging.buffer, usage::host_write, range);
     }
 
     void record_copies(VkCommandBuffer cmd) {
