@@ -60,7 +60,31 @@ Bytes with_pitch(const Bytes& packed, size_t row, size_t rows, const Pitch& pitc
     return spread;
 }
 
+/// Queues a write of all of each.
+std::pair<const Image&, const Buffer&> write_texture_and_pool(Streamed& scene) {
+    const Image& texture = scene.image("texture", image_info(rgba, {2, 2, 1}));
+    const Buffer& pool = scene.buffer("pool", 64);
+    scene.streamer.write(texture.id, {}, noise(16, 1), sampled);
+    scene.streamer.write(pool.id, 0, noise(64, 1), uniform);
+    return {texture, pool};
+}
+
 }  // namespace
+
+TEST_CASE("a batch on the transfer family costs two barrier calls and one flush, with parts and reservations") {
+    Streamed scene;
+    const auto [texture, pool] = write_texture_and_pool(scene);
+    const Buffer &parted = scene.buffer("parted", 64), &reserved = scene.buffer("reserved", 64);
+    uint64_t progress = 0;
+    REQUIRE(scene.streamer.write_in_parts(parted.id, 0, noise(64, 2), uniform, progress) == Result::ok);
+    REQUIRE(scene.streamer.reserve(reserved.id, {}, uniform).finish() == Result::ok);
+    scene.record();
+    REQUIRE(scene.calls.barriers.size() == 2);
+    CHECK((scene.calls.barriers[0].images.size() == 1 && scene.calls.barriers[0].buffers.empty()));
+    CHECK((scene.calls.barriers[1].images.size() == 1 && scene.calls.barriers[1].buffers.size() == 3));
+    CHECK(scene.calls.flushes == 1);
+    CHECK(scene.consume(texture.id, sampled) + scene.consume(pool.id, uniform) == 0);
+}
 
 TEST_CASE("a texture in bands stays on the transfer family, in any order and with or without a submit between") {
     const bool submits = GENERATE(false, true), upwards = GENERATE(false, true);
@@ -125,10 +149,7 @@ TEST_CASE("a copy names its own access, since the work of the last batch's next 
 
 TEST_CASE("a patch of what was released has the consumer acquire it first, in an earlier submission") {
     Streamed scene;
-    const Image& texture = scene.image("texture", image_info(rgba, {2, 2, 1}));
-    const Buffer& pool = scene.buffer("pool", 64);
-    scene.streamer.write(texture.id, {}, noise(16, 1), sampled);
-    scene.streamer.write(pool.id, 0, noise(64, 1), uniform);
+    const auto [texture, pool] = write_texture_and_pool(scene);
     scene.record();
     scene.streamer.write(texture.id, band(1, 1), noise(8, 2), sampled);
     scene.streamer.write(pool.id, 16, noise(16, 2), uniform);
@@ -152,10 +173,7 @@ TEST_CASE("a patch of what was released has the consumer acquire it first, in an
 
 TEST_CASE("what was released and never used can be patched and read back") {
     Streamed scene;
-    const Image& texture = scene.image("texture", image_info(rgba, {2, 2, 1}));
-    const Buffer& pool = scene.buffer("pool", 64);
-    scene.streamer.write(texture.id, {}, noise(16, 1), sampled);
-    scene.streamer.write(pool.id, 0, noise(64, 1), uniform);
+    const auto [texture, pool] = write_texture_and_pool(scene);
     scene.send();
     scene.streamer.write(pool.id, 16, noise(16, 2), uniform);
     scene.send();
