@@ -52,6 +52,7 @@ struct Job {
 class Relay {
 public:
     explicit Relay(const sample::Device& device) : device_(device) {}
+    ~Relay() { vkDeviceWaitIdle(device_); }
 
     void submit_frame(uint32_t frame);
     void print_last_frame() const { advisor_.print_frame(); }
@@ -88,7 +89,7 @@ private:
     sample::Owned<VkSampler> nearest_ =
         sample::create_sampler(device_, VK_FILTER_NEAREST, VK_SAMPLER_ADDRESS_MODE_REPEAT);
     std::array<std::deque<sample::Recording>, frames_in_flight> recordings_;
-    sample::Submitter submitter_{device_, tracker_};  // Last, since its end waits for the device.
+    sample::Submitter submitter_{device_, tracker_};
 };
 
 std::vector<Job> Relay::jobs(uint32_t frame) {
