@@ -14,6 +14,7 @@
 
 #include "detail/base/id.hpp"
 #include "detail/vulkan/bits.hpp"
+#include "detail/vulkan/usage_key.hpp"
 
 namespace sluice {
 
@@ -98,7 +99,7 @@ public:
     /// Buffers ignore the layout. Bits that sluice doesn't know are synchronized as if they read and wrote.
     constexpr Usage(VkPipelineStageFlags2 stages, VkAccessFlags2 access,
                     VkImageLayout layout = VK_IMAGE_LAYOUT_UNDEFINED)
-        : stages_(stages), access_(access), layout_and_marks_(static_cast<std::uint32_t>(layout)) {}
+        : Usage(stages, access, layout, 0) {}
 
     /// The same from Vulkan-Hpp's types.
     template <detail::Wraps<VkPipelineStageFlags2> Stages, detail::Wraps<VkAccessFlags2> Access,
@@ -129,8 +130,8 @@ public:
     /// Both usages at once. It discards, or is unordered, only if both do. If no layout serves both, an image refuses
     /// the result until `in_layout` names one.
     friend constexpr Usage operator|(Usage a, Usage b) {
-        return Usage{a.stages_ | b.stages_, a.access_ | b.access_}.with(detail::common_layout(a.layout(), b.layout()),
-                                                                        a.marks() & b.marks());
+        return {a.stages_ | b.stages_, a.access_ | b.access_, detail::common_layout(a.layout(), b.layout()),
+                a.marks() & b.marks()};
     }
 
     friend constexpr bool operator==(const Usage&, const Usage&) = default;
@@ -145,15 +146,18 @@ private:
 
     constexpr std::uint64_t marks() const { return layout_and_marks_ & (discard_mark | unordered_mark | doubt_mark); }
 
-    constexpr Usage with(VkImageLayout layout, std::uint64_t marks) const {
-        Usage usage{stages_, access_, layout};
-        usage.layout_and_marks_ |= marks;
-        return usage;
-    }
+    constexpr Usage(VkPipelineStageFlags2 stages, VkAccessFlags2 access, VkImageLayout layout, std::uint64_t marks)
+        : stages_(stages),
+          access_(access),
+          layout_and_marks_(static_cast<std::uint32_t>(layout) | marks),
+          key_(detail::usage_key(stages, access, layout_and_marks_)) {}
+
+    constexpr Usage with(VkImageLayout layout, std::uint64_t marks) const { return {stages_, access_, layout, marks}; }
 
     VkPipelineStageFlags2 stages_;
     VkAccessFlags2 access_;
     std::uint64_t layout_and_marks_;
+    std::uint64_t key_;
 };
 
 }  // namespace sluice
@@ -161,7 +165,7 @@ private:
 template <>
 struct std::hash<sluice::Usage> {
     std::size_t operator()(const sluice::Usage& usage) const noexcept {
-        return sluice::detail::hash_words({usage.stages_, usage.access_, usage.layout_and_marks_});
+        return sluice::detail::hash_words({usage.key_});
     }
 };
 

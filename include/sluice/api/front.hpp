@@ -15,11 +15,15 @@
 
 namespace sluice::detail {
 
-// A usage as plain words.
+// What the library alone sees of a usage.
 struct UsageWords {
-    std::uint64_t stages, access, rest;
+    SLUICE_DETAIL_HOT static constexpr std::uint64_t key(const Usage& usage) { return usage.key_; }
 
-    static UsageWords of(const Usage& usage) { return {usage.stages_, usage.access_, usage.layout_and_marks_}; }
+    // Given that their keys are equal.
+    SLUICE_DETAIL_HOT static bool are_equal(const Usage& a, const Usage& b) {
+        return SLUICE_DETAIL_USUALLY(!(a.key_ & inexact_key)) ||
+               (a.stages_ == b.stages_ && a.access_ == b.access_ && a.layout_and_marks_ == b.layout_and_marks_);
+    }
 
     // A write that can't count on the reads that were declared before it. They may never have happened.
     static constexpr Usage doubting_reads(const Usage& usage) {
@@ -35,35 +39,31 @@ inline constexpr std::uint8_t first_usage_number = 8, end_of_usage_numbers = 64;
 
 constexpr UsageMask mask_of(UsageNumber number) { return UsageMask{1} << number; }
 
-// A column for each word, so that a number is an index as it stands.
+// The keys are a column of their own, so that a number is an index as it stands.
 class UsageTable {
 public:
-    constexpr UsageTable() { rest_.fill(of_no_usage); }
+    constexpr UsageTable() { keys_.fill(key_of_no_usage); }
 
     SLUICE_DETAIL_HOT bool is(std::size_t number, const Usage& usage) const {
-        const UsageWords words = UsageWords::of(usage);
-        return SLUICE_DETAIL_USUALLY(stages_[number] == words.stages) &&
-               SLUICE_DETAIL_USUALLY(access_[number] == words.access) &&
-               SLUICE_DETAIL_USUALLY(rest_[number] == words.rest);
+        return SLUICE_DETAIL_USUALLY(keys_[number] == UsageWords::key(usage)) &&
+               UsageWords::are_equal(usage, at(number));
     }
 
-    // Only usages without marks have a number.
-    Usage at(std::size_t number) const {
-        return {stages_[number], access_[number], static_cast<VkImageLayout>(rest_[number])};
-    }
+    SLUICE_DETAIL_HOT const Usage& at(std::size_t number) const { return rows_[number].usage; }
 
     void set(std::size_t number, const Usage& usage) {
-        const UsageWords words = UsageWords::of(usage);
-        stages_[number] = words.stages;
-        access_[number] = words.access;
-        rest_[number] = words.rest;
+        keys_[number] = UsageWords::key(usage);
+        rows_[number].usage = usage;
     }
-    void unset(std::size_t number) { rest_[number] = of_no_usage; }
+    void unset(std::size_t number) { keys_[number] = key_of_no_usage; }
 
 private:
-    static constexpr std::uint64_t of_no_usage = ~std::uint64_t{0};
+    struct Row {
+        Usage usage{0, 0};
+    };
 
-    std::array<std::uint64_t, 2 * end_of_usage_numbers> stages_{}, access_{}, rest_{};
+    std::array<std::uint64_t, 2 * end_of_usage_numbers> keys_{};
+    std::array<Row, end_of_usage_numbers> rows_{};
 };
 
 // The reads of a whole resource that are known to change nothing. A step remembers its repeats of them in a list, or if

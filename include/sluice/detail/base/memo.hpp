@@ -14,19 +14,22 @@ struct WordKey {
     std::uint64_t word = 0;
 
     std::uint64_t hash() const { return word * golden_ratio; }
+    bool is_none() const { return word == 0; }
     friend bool operator==(WordKey, WordKey) = default;
 };
 
 // Remembers the results of a function. It never erases a single one, so open addressing stays simple.
-// A key has `hash()`, whose high bits count, and no real key equals `Key{}`.
+// A key has `hash()`, whose high bits count, and `is_none()`, which holds for `Key{}` and no real key.
 template <class Key, class Value>
 class Memo {
 public:
-    SLUICE_DETAIL_HOT const Value* find(const Key& key) const {
-        const Row* row = &rows_[home(key)];
+    // `key` may be a view of one.
+    template <class View = Key>
+    SLUICE_DETAIL_HOT const Value* find(const View& key) const {
+        const Row* row = &rows_[home(key.hash())];
         if (SLUICE_DETAIL_USUALLY(row->key == key)) return &row->value;
         do {
-            if (row->key == Key{}) return nullptr;
+            if (row->key.is_none()) return nullptr;
             if (++row == rows_.end()) row = rows_.begin();
         } while (!(row->key == key));
         return &row->value;
@@ -39,7 +42,7 @@ public:
             const List<Row> old = std::exchange(rows_, List<Row>(rows_.size() * 2));
             --shift_;
             for (const Row& row : old)
-                if (!(row.key == Key{})) place(row);
+                if (!row.key.is_none()) place(row);
         }
         return place({key, value});
     }
@@ -57,11 +60,11 @@ private:
         Value value{};
     };
 
-    std::size_t home(const Key& key) const { return static_cast<std::size_t>(key.hash() >> shift_); }
+    std::size_t home(std::uint64_t hash) const { return static_cast<std::size_t>(hash >> shift_); }
 
     const Value& place(const Row& row) {
-        std::size_t at = home(row.key);
-        while (!(rows_[at].key == Key{})) at = (at + 1) & (rows_.size() - 1);
+        std::size_t at = home(row.key.hash());
+        while (!rows_[at].key.is_none()) at = (at + 1) & (rows_.size() - 1);
         rows_[at] = row;
         return rows_[at].value;
     }

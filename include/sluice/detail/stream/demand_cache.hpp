@@ -2,8 +2,8 @@
 
 #include <vulkan/vulkan_core.h>
 
+#include <bit>
 #include <cstdint>
-#include <cstring>
 #include <utility>
 
 #include "../base/memo.hpp"
@@ -26,8 +26,8 @@ public:
 
     UsageNumbers numbers;
 
-    VkQueueFlags queue() const { return static_cast<VkQueueFlags>(queue_ >> queue_shift); }
-    void set_queue(VkQueueFlags queue) { queue_ = std::uint64_t{queue & queue_kind::all} << queue_shift; }
+    VkQueueFlags queue() const { return queue_; }
+    void set_queue(VkQueueFlags queue) { queue_ = queue & queue_kind::all; }
 
     // For a use of all aspects.
     SLUICE_DETAIL_HOT const Known* find(const Usage& usage, const Traits& traits) const {
@@ -38,7 +38,7 @@ public:
     Refusal demand_of(Request request, DemandId& demand) {
         const unsigned variant = (request.traits.aspects & ~request.aspects) | unsigned{request.is_attachment} << 7 |
                                  static_cast<unsigned>(request.kind) << 8;
-        const Key key = key_of(request.usage, request.traits, variant);
+        const Key<const Usage&> key = key_of(request.usage, request.traits, variant);
         const Known* known = known_.find(key);
         if (!known) {
             // A release names the usage of another queue.
@@ -49,7 +49,8 @@ public:
             const bool is_plain_read = !variant && made.can_settle() && !request.usage.is_unordered();
             const UsageNumber number = is_plain_read ? numbers.add(request.usage) : UsageNumber{};
             made.usages = number ? mask_of(number) : 0;
-            known = &known_.insert(key, {rules_.intern(made), number, made.on_host() || made.other_aspect});
+            known = &known_.insert({key.traits, key.queue_and_variant, key.usage},
+                                   {rules_.intern(made), number, made.on_host() || made.other_aspect});
         }
         demand = known->demand;
         return {};
@@ -78,31 +79,32 @@ public:
     }
 
 private:
+    // A look-up holds the usage by reference, since it mostly needs only that usage's key.
+    template <class Held>
     struct Key {
-        std::uint64_t stages = 0, access = 0, rest = 0, traits = 0;
+        std::uint64_t traits = 0, queue_and_variant = 0;
+        Held usage{0, 0};
 
         SLUICE_DETAIL_HOT std::uint64_t hash() const {
-            return ((stages * 9 + access) * 9 + rest * 4 + traits) * golden_ratio;
+            return (UsageWords::key(usage) * 9 + traits + queue_and_variant * 4) * golden_ratio;
         }
-        SLUICE_DETAIL_HOT friend bool operator==(const Key& a, const Key& b) {
-            return SLUICE_DETAIL_USUALLY(a.stages == b.stages) && SLUICE_DETAIL_USUALLY(a.access == b.access) &&
-                   SLUICE_DETAIL_USUALLY(a.rest == b.rest) && SLUICE_DETAIL_USUALLY(a.traits == b.traits);
+        bool is_none() const { return traits == 0; }
+        SLUICE_DETAIL_HOT bool operator==(const Key<const Usage&>& other) const {
+            return SLUICE_DETAIL_USUALLY(UsageWords::key(usage) == UsageWords::key(other.usage)) &&
+                   SLUICE_DETAIL_USUALLY(traits == other.traits) &&
+                   SLUICE_DETAIL_USUALLY(queue_and_variant == other.queue_and_variant) &&
+                   UsageWords::are_equal(other.usage, usage);
         }
     };
 
-    SLUICE_DETAIL_HOT Key key_of(const Usage& usage, const Traits& traits, std::uint64_t variant) const {
-        std::uint64_t word = 0;
-        std::memcpy(&word, &traits, sizeof word);
-        const UsageWords words = UsageWords::of(usage);
-        return {words.stages, words.access, words.rest | queue_ | variant << 52, word};
+    SLUICE_DETAIL_HOT Key<const Usage&> key_of(const Usage& usage, const Traits& traits, std::uint64_t variant) const {
+        return {std::bit_cast<std::uint64_t>(traits), queue_ | variant << 32, usage};
     }
-
-    static constexpr int queue_shift = 40;  // Past a usage's marks.
 
     const Config& config_;
     RuleCache& rules_;
-    Memo<Key, Known> known_;
-    std::uint64_t queue_ = std::uint64_t{queue_kind::all} << queue_shift;
+    Memo<Key<Usage>, Known> known_;
+    VkQueueFlags queue_ = queue_kind::all;
 };
 
 }  // namespace sluice::detail

@@ -36,8 +36,7 @@ public:
 
 private:
     SLUICE_DETAIL_HOT std::size_t place_of(const Usage& usage) const {
-        const UsageWords words = UsageWords::of(usage);
-        return static_cast<std::size_t>(((words.stages * 9 + words.access) * 9 + words.rest) * multiplier_ >> 54);
+        return static_cast<std::size_t>(UsageWords::key(usage) * multiplier_ >> 54);
     }
 
     // No two may share a place, so that a look-up is one load.
