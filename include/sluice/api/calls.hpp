@@ -60,7 +60,7 @@ struct Calls {
     void (*name_step)(Stream*, std::string_view);
 
     // Steps
-    void (*flush)(Stream*, Batch&);
+    const Batch* (*flush)(Stream*);  // Null for an empty one.
     Batch (*flush_into)(Stream*, VkCommandBuffer);
     Result (*record)(Stream*, VkCommandBuffer, const Batch&);
     Batch (*begin_rendering)(Stream*, std::uint32_t);

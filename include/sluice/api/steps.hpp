@@ -135,9 +135,12 @@ class Steps : public Uses {
 public:
     /// Ends the step and returns its barriers, without recording them.
     [[nodiscard]] Batch flush() {
-        Batch batch;
-        calls_->flush(stream_, batch);
-        return batch;
+        const Batch* const batch = calls_->flush(stream_);
+        if (!batch) return {};
+        // Member by member, so that the caller loads only what it needs.
+        const auto copy = [](const auto& span) { return std::span{span.data(), span.size()}; };
+        return {copy(batch->memory), copy(batch->buffers), copy(batch->images),
+                batch->flags,        batch->result,        batch->stamp_};
     }
 
     /// Ends the step and records its barriers with one call, unless there are none.

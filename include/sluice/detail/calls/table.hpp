@@ -41,15 +41,16 @@ Value on(Stream* stream, Args... args) {
         return function(*static_cast<Object*>(stream), args...);
 }
 
-SLUICE_DETAIL_COLD inline void flush_apart(Stream* stream, Batch& batch) {
-    if (!stream) return static_cast<void>(batch = value_when_moved_from<Batch>());
+SLUICE_DETAIL_COLD inline const Batch* flush_apart(Stream* stream) {
+    static constexpr Batch moved_from{.result = Result::invalid_id};
+    if (!stream) return refuse_moved_from(), &moved_from;
     stream->catch_up();
-    flush(*stream, batch);
+    return flush(*stream);
 }
 
 // A call that returns would cost a step without barriers its saved registers.
-inline void on_flush(Stream* stream, Batch& batch) {
-    stream && stream->front().indices.load() ? flush(*stream, batch) : flush_apart(stream, batch);
+inline const Batch* on_flush(Stream* stream) {
+    return stream && stream->front().indices.load() ? flush(*stream) : flush_apart(stream);
 }
 
 inline Front* front_of(Stream* stream) {

@@ -5,6 +5,9 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
+#include <span>
+#include <utility>
 
 #include "../../batch.hpp"
 #include "../base/list.hpp"
@@ -22,39 +25,48 @@ public:
     };
 
     // `tag` is the tracker's. A list with one must live as long as the tracker's inside.
-    explicit BarrierList(std::uint64_t tag = 0) : tag_(static_cast<std::uint32_t>(tag >> 32 ^ tag)) {}
+    explicit BarrierList(std::uint64_t tag = 0) : tag_(fold(tag)) { stamp(); }
+    BarrierList(BarrierList&& other) noexcept { *this = std::move(other); }
+    BarrierList& operator=(BarrierList&& other) noexcept {
+        std::swap(all_, other.all_);
+        std::swap(memory_, other.memory_);
+        std::swap(buffers_, other.buffers_);
+        std::swap(images_, other.images_);
+        std::swap(start_, other.start_);
+        std::swap(tag_, other.tag_);
+        stamp();
+        other.stamp();
+        return *this;
+    }
 
     // Whether the batch came from a list with this tag, which has had other barriers in its place since.
     static bool is_stale(const Batch& batch, std::uint64_t tag) {
         const BatchStamp& stamp = batch.stamp_;
-        if (!stamp.list || stamp.check != check_of(batch, static_cast<std::uint32_t>(tag >> 32 ^ tag))) return false;
+        if (!stamp.list || stamp.check != check_of(batch, fold(tag))) return false;
         const BarrierList& list = *stamp.list;
-        const auto is_overwritten = [&](const auto& seen, const auto& items, std::uint32_t last_filled) {
-            return !seen.empty() && (items.empty() ? last_filled : list.serial_) != stamp.serial;
+        const auto is_overwritten = [&](const auto& seen, const auto& items, const auto& room) {
+            return !seen.empty() && (items.empty() ? room.last_filled : list.all_.stamp_.serial) != stamp.serial;
         };
-        return is_overwritten(batch.memory, list.memory_, list.memory_filled_) ||
-               is_overwritten(batch.buffers, list.buffers_, list.buffers_filled_) ||
-               is_overwritten(batch.images, list.images_, list.images_filled_);
+        return is_overwritten(batch.memory, list.all_.memory, list.memory_) ||
+               is_overwritten(batch.buffers, list.all_.buffers, list.buffers_) ||
+               is_overwritten(batch.images, list.all_.images, list.images_);
     }
 
     SLUICE_DETAIL_HOT void clear() {
-        if (!memory_.empty()) memory_filled_ = serial_;
-        if (!buffers_.empty()) buffers_filled_ = serial_;
-        if (!images_.empty()) images_filled_ = serial_;
-        ++serial_;
-        memory_.clear();
-        buffers_.clear();
-        images_.clear();
+        const std::uint32_t serial = all_.stamp_.serial++;
+        clear(all_.memory, memory_, serial);
+        clear(all_.buffers, buffers_, serial);
+        clear(all_.images, images_, serial);
         start_ = {};
     }
 
     // Copies the batch, with those of its image barriers that `is_kept`.
     template <class IsKept>
     void append(const Batch& batch, IsKept is_kept) {
-        for (const VkMemoryBarrier2& each : batch.memory) memory_.push_back(each);
-        for (const VkBufferMemoryBarrier2& each : batch.buffers) buffers_.push_back(each);
+        for (const VkMemoryBarrier2& each : batch.memory) extend(all_.memory, memory_) = each;
+        for (const VkBufferMemoryBarrier2& each : batch.buffers) extend(all_.buffers, buffers_) = each;
         for (const VkImageMemoryBarrier2& each : batch.images)
-            if (is_kept(each)) images_.push_back(each);
+            if (is_kept(each)) extend(all_.images, images_) = each;
     }
 
     void append(const Batch& batch) {
@@ -67,7 +79,7 @@ public:
         append(batch, is_kept...);
     }
 
-    bool empty() const { return memory_.empty() && buffers_.empty() && images_.empty(); }
+    bool empty() const { return all_.empty(); }
 
     // The barrier must not be a global one.
     SLUICE_DETAIL_HOT void add(const Barrier& barrier, const Shape& shape, const Box& box) {
@@ -75,15 +87,29 @@ public:
     }
 
     SLUICE_DETAIL_HOT void add_image(const Barrier& barrier, const Shape& shape, const Box& box) {
-        VkImageMemoryBarrier2& out = fill(images_.extend(), VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER_2, barrier);
-        out.oldLayout = barrier.old_layout;
-        out.newLayout = barrier.new_layout;
+        VkImageMemoryBarrier2& out = extend(all_.images, images_);
+        out.sType = VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER_2;
+        out.pNext = nullptr;
+        // Masks, layouts and families lie alike in both.
+        constexpr std::size_t first = offsetof(VkImageMemoryBarrier2, srcStageMask), size = offsetof(Barrier, kind);
+        static_assert(offsetof(VkImageMemoryBarrier2, image) == first + size);
+        std::memcpy(reinterpret_cast<std::byte*>(&out) + first, &barrier, size);
         out.image = std::bit_cast<VkImage>(shape.handle);
         out.subresourceRange = shape.range_of(box);
     }
 
     SLUICE_DETAIL_HOT void add_buffer(const Barrier& barrier, const Shape& shape, const Box& box) {
-        VkBufferMemoryBarrier2& out = fill(buffers_.extend(), VK_STRUCTURE_TYPE_BUFFER_MEMORY_BARRIER_2, barrier);
+        VkBufferMemoryBarrier2& out = extend(all_.buffers, buffers_);
+        const Scope src = barrier.src, dst = barrier.dst;
+        const std::uint32_t src_family = barrier.src_family, dst_family = barrier.dst_family;
+        out.sType = VK_STRUCTURE_TYPE_BUFFER_MEMORY_BARRIER_2;
+        out.pNext = nullptr;
+        out.srcStageMask = src.stages;
+        out.srcAccessMask = src.access;
+        out.dstStageMask = dst.stages;
+        out.dstAccessMask = dst.access;
+        out.srcQueueFamilyIndex = src_family;
+        out.dstQueueFamilyIndex = dst_family;
         out.buffer = std::bit_cast<VkBuffer>(shape.handle);
         out.offset = box.begin;
         out.size = box.end - box.begin;
@@ -91,20 +117,20 @@ public:
 
     // Barriers with different masks stay apart: ORing them would make writes visible to stages that never asked.
     SLUICE_DETAIL_APART void add_global(Scope src, Scope dst) {
-        for (const VkMemoryBarrier2* known = memory_.begin() + start_.memory; known != memory_.end(); ++known)
-            if (src == Scope{known->srcStageMask, known->srcAccessMask} &&
-                dst == Scope{known->dstStageMask, known->dstAccessMask})
+        for (const VkMemoryBarrier2& known : all_.memory.subspan(start_.memory))
+            if (src == Scope{known.srcStageMask, known.srcAccessMask} &&
+                dst == Scope{known.dstStageMask, known.dstAccessMask})
                 return;
-        memory_.push_back(
-            {VK_STRUCTURE_TYPE_MEMORY_BARRIER_2, nullptr, src.stages, src.access, dst.stages, dst.access});
+        extend(all_.memory, memory_) = {
+            VK_STRUCTURE_TYPE_MEMORY_BARRIER_2, nullptr, src.stages, src.access, dst.stages, dst.access};
     }
 
     // Orders everything before the open batch against everything after it.
     SLUICE_DETAIL_COLD void serialize() {
         add_global({stage::all_commands, access::memory_write}, {stage::all_commands, access::memory});
         // A global barrier in the same call does nothing for a transition.
-        for (std::size_t at = start_.images; at < images_.size(); ++at) {
-            VkImageMemoryBarrier2& barrier = images_.begin()[at];
+        for (std::size_t at = start_.images; at < all_.images.size(); ++at) {
+            VkImageMemoryBarrier2& barrier = images_.items[at];
             if (barrier.oldLayout == barrier.newLayout || barrier.srcQueueFamilyIndex != barrier.dstQueueFamilyIndex)
                 continue;
             barrier.srcStageMask |= stage::all_commands;
@@ -114,21 +140,30 @@ public:
         }
     }
 
-    Bound end_batch() { return start_ = {memory_.size(), buffers_.size(), images_.size()}; }
+    Bound end_batch() { return start_ = {all_.memory.size(), all_.buffers.size(), all_.images.size()}; }
 
-    SLUICE_DETAIL_HOT Batch view() const {
-        return view(Bound{0, 0, 0}, {memory_.size(), buffers_.size(), images_.size()});
-    }
+    // It changes with the list.
+    const Batch& view() const { return all_; }
 
-    SLUICE_DETAIL_HOT Batch view(Bound from, Bound to) const {
-        Batch batch{{memory_.begin() + from.memory, to.memory - from.memory},
-                    {buffers_.begin() + from.buffers, to.buffers - from.buffers},
-                    {images_.begin() + from.images, to.images - from.images}};
-        batch.stamp_ = {this, serial_, check_of(batch, tag_)};
+    Batch view(Bound from, Bound to) const {
+        Batch batch{all_.memory.subspan(from.memory, to.memory - from.memory),
+                    all_.buffers.subspan(from.buffers, to.buffers - from.buffers),
+                    all_.images.subspan(from.images, to.images - from.images)};
+        batch.stamp_ = {this, all_.stamp_.serial, check_of(batch, tag_)};
         return batch;
     }
 
 private:
+    // What one span of `all_` points into.
+    template <class T>
+    struct Room {
+        List<T> items;
+        std::size_t size = 0;
+        std::uint32_t last_filled = 0;  // The last serial at which it had barriers.
+    };
+
+    static std::uint32_t fold(std::uint64_t tag) { return static_cast<std::uint32_t>(tag >> 32 ^ tag); }
+
     // A batch whose spans were pointed elsewhere is the caller's own.
     SLUICE_DETAIL_HOT static std::uint32_t check_of(const Batch& batch, std::uint32_t tag) {
         const auto word = [](const void* address) {
@@ -137,28 +172,39 @@ private:
         return tag + word(batch.memory.data()) + word(batch.buffers.data()) + word(batch.images.data());
     }
 
-    template <class Barrier2>
-    SLUICE_DETAIL_HOT static Barrier2& fill(Barrier2& out, VkStructureType type, const Barrier& barrier) {
-        const Scope src = barrier.src, dst = barrier.dst;
-        const std::uint32_t src_family = barrier.src_family, dst_family = barrier.dst_family;
-        out.sType = type;
-        out.pNext = nullptr;
-        out.srcStageMask = src.stages;
-        out.srcAccessMask = src.access;
-        out.dstStageMask = dst.stages;
-        out.dstAccessMask = dst.access;
-        out.srcQueueFamilyIndex = src_family;
-        out.dstQueueFamilyIndex = dst_family;
-        return out;
+    template <class T>
+    SLUICE_DETAIL_HOT static void clear(std::span<const T>& used, Room<T>& room, std::uint32_t serial) {
+        if (used.empty()) return;
+        used = used.first(0);
+        room.last_filled = serial;
     }
 
-    List<VkMemoryBarrier2> memory_;
-    List<VkBufferMemoryBarrier2> buffers_;
-    List<VkImageMemoryBarrier2> images_;
+    // Adds a barrier with whatever value it last had.
+    template <class T>
+    SLUICE_DETAIL_HOT T& extend(std::span<const T>& used, Room<T>& room) {
+        if (used.size() == room.size) [[unlikely]]
+            grow(used, room);
+        used = {used.data(), used.size() + 1};
+        return const_cast<T&>(used.back());
+    }
+
+    template <class T>
+    SLUICE_DETAIL_COLD void grow(std::span<const T>& used, Room<T>& room) {
+        room.items.resize(room.size ? 2 * room.size : 1);
+        room.size = room.items.size();
+        used = {room.items.begin(), used.size()};
+        stamp();
+    }
+
+    void stamp() { all_.stamp_ = {this, all_.stamp_.serial, check_of(all_, tag_)}; }
+
+    // The list is kept as a batch, so that a flush has only to hand that out. Its serial counts the clears.
+    Batch all_;
+    Room<VkMemoryBarrier2> memory_;
+    Room<VkBufferMemoryBarrier2> buffers_;
+    Room<VkImageMemoryBarrier2> images_;
     Bound start_;
-    std::uint32_t tag_;
-    // Counts the clears. Each array remembers the last count at which it had barriers.
-    std::uint32_t serial_ = 0, memory_filled_ = 0, buffers_filled_ = 0, images_filled_ = 0;
+    std::uint32_t tag_ = 0;
 };
 
 inline Batch refused(Result result) { return {.result = result}; }

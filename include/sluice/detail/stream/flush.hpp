@@ -4,7 +4,6 @@
 #include <vulkan/vulkan_core.h>
 
 #include <cstdint>
-#include <new>
 
 #include "../engine/resolve.hpp"
 #include "stream.hpp"
@@ -52,37 +51,37 @@ inline Batch begin_rendering(Stream& stream, std::uint32_t view_mask) {
 }
 
 // A plain flush before a part of a pass stands for all of that part.
-SLUICE_DETAIL_APART inline void flush_slowly(Stream& stream, Batch& batch) {
+SLUICE_DETAIL_APART inline const Batch* flush_slowly(Stream& stream) {
     const bool is_part_of_pass = stream.held.declares_part_of_pass();
-    batch = is_part_of_pass ? begin_rendering(stream, 0) : flush_in_full(stream, stream.barriers);
+    stream.slow_batch = is_part_of_pass ? begin_rendering(stream, 0) : flush_in_full(stream, stream.barriers);
     if (is_part_of_pass) stream.held.end_pass();
+    return &stream.slow_batch;
 }
 
-SLUICE_DETAIL_LOOP inline void flush_declared(Stream& stream, Batch& batch) {
+SLUICE_DETAIL_LOOP inline const Batch* flush_declared(Stream& stream) {
     stream.barriers.clear();
     Resolver::run(stream.engine, stream.barriers);
-    if (stream.barriers.empty()) return;
     note_barriers(stream, stream.barriers);
-    // Assigning it would go through a copy, whose wide loads stall on its narrow stores.
-    ::new (&batch) Batch(stream.barriers.view());
+    return &stream.barriers.view();
 }
 
-// The batch comes in empty, and most often stays so.
-SLUICE_DETAIL_HOT void flush(Stream& stream, Batch& batch) {
+// Null if the step has only repeated reads, as most have.
+SLUICE_DETAIL_HOT const Batch* flush(Stream& stream) {
     Ledger& ledger = stream.engine.ledger;
     if (stream.modes.fast_path_off()) [[unlikely]]
-        return flush_slowly(stream, batch);
+        return flush_slowly(stream);
     ledger.front.step_open = false;
-    if (ledger.has_declared_whole() || ledger.has_declared_runs()) return flush_declared(stream, batch);
+    if (ledger.has_declared_whole() || ledger.has_declared_runs()) return flush_declared(stream);
     ledger.end_step();
+    return nullptr;
 }
 
 inline Batch flush_into(Stream& stream, VkCommandBuffer cmd) {
-    return stream.commands.record_result_of(cmd, "flush", [&] {
-        Batch batch;
-        flush(stream, batch);
-        return batch;
-    });
+    if (const Result result = stream.commands.check_ready(cmd, "flush"); result != Result::ok) return refused(result);
+    const Batch* const batch = flush(stream);
+    if (!batch) return {};
+    stream.commands.record(cmd, *batch);
+    return *batch;
 }
 
 inline Result record(Stream& stream, VkCommandBuffer cmd, const Batch& batch) {

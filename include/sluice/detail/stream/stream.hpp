@@ -64,6 +64,7 @@ public:
     HeldRanges held{engine, modes};
     Commands commands{context};
     BarrierList barriers{context.registry.tag()};        // Of the last flush.
+    Batch slow_batch;                                    // Those with flags, or a refusal.
     BarrierList alias_barriers{context.registry.tag()};  // Of the last hand-over.
     PassBarriers pass_barriers{context.registry.tag()};
     List<RenderingUse> rendering_uses;  // Scratch.
