@@ -52,10 +52,10 @@ template <class Barriers>
 
 struct OwnRuns {
     detail::RunMaps<detail::Cell> maps;
-    detail::RunMaps<detail::Cell>::Node* root = maps.create({});
+    detail::RunMaps<detail::Cell>::Node* root = maps.create({}, ~uint64_t{0});
 
     void change(uint64_t begin, uint64_t end) {
-        maps.update(root, begin, end, ~uint64_t{0},
+        maps.update(root, begin, end,
                     [](uint64_t, uint64_t, detail::Cell& cell) { cell.read = detail::Tick{cell.read ^ 1}; });
     }
 };

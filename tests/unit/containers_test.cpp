@@ -12,7 +12,7 @@ TEST_CASE("a run map agrees with a plain array, and has no equal neighbours") {
     std::mt19937 random{7};
     std::vector<int> plain(size);
     Maps maps;
-    Maps::Node* root = maps.create(0);
+    Maps::Node* root = maps.create(0, size);
 
     for (int round = 0; round < 40'000; ++round) {
         // Phases of short ranges deepen the tree, and long ones fell it.
@@ -20,7 +20,7 @@ TEST_CASE("a run map agrees with a plain array, and has no equal neighbours") {
         const uint64_t end = std::min<uint64_t>(size, begin + 1 + random() % longest);
         const int value = static_cast<int>(random() % 3);
         const auto change = [&](int& old) { old = value == 2 ? old ^ 1 : value; };
-        maps.update(root, begin, end, size, [&](uint64_t, uint64_t, int& old) { change(old); });
+        maps.update(root, begin, end, [&](uint64_t, uint64_t, int& old) { change(old); });
         std::for_each(plain.data() + begin, plain.data() + end, change);
         if (round % 97 != 0) continue;
 
@@ -33,13 +33,13 @@ TEST_CASE("a run map agrees with a plain array, and has no equal neighbours") {
             return differs;
         });
         size_t leaves = 0;
-        REQUIRE(Maps::broken_rule(root, leaves) == nullptr);
+        REQUIRE(Maps::broken_rule(root, size, leaves) == nullptr);
         REQUIRE(leaves == maps.leaves_in_use());
         REQUIRE(merged);
         REQUIRE(seen == plain);
         REQUIRE(maps.leaves_in_use() <= runs / 3 + 2);
     }
-    maps.update(root, 0, size, size, [](uint64_t, uint64_t, int& old) { old = 5; });
+    maps.update(root, 0, size, [](uint64_t, uint64_t, int& old) { old = 5; });
     REQUIRE(Maps::only_value(root) != nullptr);
     maps.destroy(root);
     CHECK(maps.leaves_in_use() == 0);
@@ -48,14 +48,15 @@ TEST_CASE("a run map agrees with a plain array, and has no equal neighbours") {
 TEST_CASE("a run map's self-check finds keys out of order, and a branch that has lost track of a child") {
     using Maps = sluice::detail::RunMaps<int>;
     Maps maps;
-    Maps::Node* root = maps.create(0);
+    Maps::Node* root = maps.create(0, 2000);
     const int runs = GENERATE(3, 100);
-    for (int n = 1; n < runs; ++n)
-        maps.update(root, 10 * n, 2000, 2000, [&](uint64_t, uint64_t, int& old) { old = n; });
+    for (int n = 1; n < runs; ++n) maps.update(root, 10 * n, 2000, [&](uint64_t, uint64_t, int& old) { old = n; });
     size_t leaves = 0;
-    REQUIRE(Maps::broken_rule(root, leaves) == nullptr);
+    REQUIRE(Maps::broken_rule(root, 2000, leaves) == nullptr);
+    CHECK_THAT(Maps::broken_rule(root, 1999, leaves), ContainsSubstring("at the limit"));
     root->keys[1] += 15;
-    CHECK_THAT(Maps::broken_rule(root, leaves), ContainsSubstring(runs == 3 ? "keys ascend" : "first key of each"));
+    CHECK_THAT(Maps::broken_rule(root, 2000, leaves),
+               ContainsSubstring(runs == 3 ? "keys ascend" : "first key of each"));
 }
 
 TEST_CASE("a list keeps its items as it grows, shrinks and is moved") {

@@ -165,4 +165,20 @@ TEST_CASE_METHOD(Scene, "a preinitialized linear image keeps its contents") {
                Only(from(NONE).to(FRAGMENT, SAMPLED).layouts(VK_IMAGE_LAYOUT_PREINITIALIZED, READ_ONLY)));
 }
 
+TEST_CASE_METHOD(Scene, "a resource that takes the place of one removed in the open step has only its own uses") {
+    const sluice::Buffer large = add(buffer_info(1 << 20));
+    step(large, usage::copy_dst);
+    for (const uint64_t offset : {0, 64, 4096}) tracker.use(large, compute_writes, {offset, 8});
+    tracker.remove(large);
+    tracker.use(buffer, compute_reads);
+
+    const sluice::Buffer small = add(buffer_info(64));
+    REQUIRE(sluice::detail::index_of(sluice::detail::Ids::raw(small)) ==
+            sluice::detail::index_of(sluice::detail::Ids::raw(large)));
+    CHECK_THAT(step(small, usage::copy_dst, ByteRange{16, 8}), NoBarrier());
+    CHECK_THAT(step(small, compute_reads, ByteRange{0, 16}), NoBarrier());
+    CHECK_THAT(step(small, compute_reads, ByteRange{16, 8}),
+               Only(from(COPY, TRANSFER_WRITE).to(COMPUTE, STORAGE_READ)));
+}
+
 }  // namespace expect

@@ -20,21 +20,23 @@ namespace sluice::detail {
 
 using RunKey = std::uint64_t;
 
-// Works on any number of maps, each known by its root. A map covers every key; its last run has no end of its own.
+// Works on any number of maps, each known by its root. A map covers the keys from 0 to its limit.
 template <class Value>
 class RunMaps {
     static constexpr std::uint32_t capacity = 16;
     static constexpr RunKey no_key = ~RunKey{0};
+    using Keys = std::array<RunKey, capacity + 1>;
     struct Branch;
 
 public:
     struct Node {
-        // The first key of each run or child. Unused ones are `no_key`, so that a search needs no branch.
-        std::array<RunKey, capacity> keys = unused_keys();
+        // The first key of each run or child, and in a leaf then the end of its last run. Unused ones are `no_key`, so
+        // that a search needs no branch.
+        Keys keys = unused_keys();
         std::uint32_t count = 0;
         std::uint32_t levels = 0;  // Below it.
         Branch* parent = nullptr;
-        Node* finger = nullptr;  // In a root: the leaf of the last search, which the next often wants too.
+        Node* finger = nullptr;  // In a deep root: the leaf of the last search, which the next often wants too.
 
         bool is_leaf() const { return levels == 0; }
     };
@@ -50,13 +52,21 @@ public:
 
         Value& value() const { return leaf->items[at]; }
         RunKey begin() const { return leaf->keys[at]; }
-        RunKey end() const {
-            if (at + 1 < leaf->count) return leaf->keys[at + 1];
-            return leaf->next ? leaf->next->keys[0] : no_key;
-        }
+        RunKey end() const { return leaf->keys[at + 1]; }
+        // It has no leaf after the last run.
         void advance() { *this = at + 1 < leaf->count ? Cursor{leaf, at + 1} : Cursor{leaf->next, 0}; }
         Cursor previous() const {
             return at ? Cursor{leaf, at - 1} : Cursor{leaf->previous, leaf->previous->count - 1U};
+        }
+
+        // The values of its neighbours, which are null at the ends of the map.
+        const Value* before() const {
+            return SLUICE_DETAIL_USUALLY(at) ? &value() - 1 : leaf->previous ? &previous().value() : nullptr;
+        }
+        const Value* after() const {
+            return SLUICE_DETAIL_USUALLY(at + 1 < leaf->count) ? &value() + 1
+                   : leaf->next                                ? leaf->next->items.data()
+                                                               : nullptr;
         }
     };
 
@@ -67,8 +77,9 @@ public:
         std::uint32_t changes = 0;  // After a leaf was halved, or went back to the pool, the key may be in another.
     };
 
-    Node* create(const Value& value) {
+    Node* create(const Value& value, RunKey limit) {
         Leaf* leaf = new_leaf();
+        leaf->keys[0] = limit;
         insert_at(*leaf, 0, 0, value);
         return leaf;
     }
@@ -83,6 +94,9 @@ public:
     static const Value* only_value(Node* root) {
         return root->count == 1 && root->is_leaf() ? as_leaf(root).items.data() : nullptr;
     }
+
+    // For a map with one run.
+    static void set_limit(Node* root, RunKey limit) { root->keys[1] = limit; }
 
     // About how many runs a map has.
     static std::uint64_t rough_size(Node* root) {
@@ -112,37 +126,37 @@ public:
         for (Cursor run = find(root, 0); run.leaf; run.advance()) visit(run.value());
     }
 
-    // Calls `change(begin, end, value)` for each part of [begin, end) that has one value. Keys from `limit` on aren't
-    // in use, so no run starts there.
+    // Calls `change(begin, end, value)` for each part of [begin, end) that has one value.
     template <class Change>
-    SLUICE_DETAIL_HOT void update(Node*& root, RunKey begin, RunKey end, RunKey limit, Change change) {
-        if (end == limit) end = no_key;
+    SLUICE_DETAIL_HOT void update(Node*& root, RunKey begin, RunKey end, Change change) {
         for (Cursor run = cut(root, find(root, begin), begin);;) {
             const RunKey run_end = trim(root, run, end);
-            change(run.begin(), run_end == no_key ? limit : run_end, run.value());
+            change(run.begin(), run_end, run.value());
             run = merge_with_previous(root, run);
-            if (run_end == no_key) return;
+            if (run_end == end) return merge_with_next(root, run);
             run.advance();
-            if (run_end == end) return static_cast<void>(merge_with_previous(root, run));
         }
     }
 
-    // Calls `change(value)` for all runs. A small map is rewritten in one pass.
+    // Calls `change(value)` for all runs, of a map with that limit. A small map is rewritten in one pass.
     template <class Change>
-    SLUICE_DETAIL_HOT void update_all(Node*& root, Change change) {
-        if (!root->is_leaf())
-            return update(root, 0, no_key, no_key, [&](RunKey, RunKey, Value& value) { change(value); });
+    SLUICE_DETAIL_HOT void update_all(Node*& root, RunKey limit, Change change) {
+        if (!root->is_leaf()) return update(root, 0, limit, [&](RunKey, RunKey, Value& value) { change(value); });
         Leaf& leaf = as_leaf(root);
-        std::uint32_t kept = 0;
-        for (std::uint32_t at = 0; at < leaf.count; ++at) {
+        const std::size_t count = leaf.count;
+        Value last = leaf.items[0];
+        change(last);
+        leaf.items[0] = last;
+        std::size_t kept = 1;
+        for (std::size_t at = 1; at < count; ++at) {
             Value value = leaf.items[at];
-            const RunKey key = std::exchange(leaf.keys[at], no_key);
             change(value);
-            if (kept && value == leaf.items[kept - 1]) continue;
-            leaf.keys[kept] = key;
-            leaf.items[kept++] = value;
+            if (value == last) continue;
+            leaf.keys[kept] = leaf.keys[at];
+            leaf.items[kept++] = last = value;
         }
-        leaf.count = kept;
+        for (std::size_t at = kept; at <= count; ++at) leaf.keys[at] = std::exchange(limit, no_key);
+        leaf.count = static_cast<std::uint32_t>(kept);
     }
 
     // Whether looking ahead for several keys is worth it, which lets their cache misses overlap.
@@ -159,9 +173,7 @@ public:
     // Like `update` with `change(value)`, but leaves equal neighbours for `update_due` to merge. The search begins at
     // `start`.
     template <class Change>
-    SLUICE_DETAIL_HOT Hint update_unmerged(Node*& root, RunKey begin, RunKey end, RunKey limit, Node* start,
-                                           Change change) {
-        if (end == limit) end = no_key;
+    SLUICE_DETAIL_HOT Hint update_unmerged(Node*& root, RunKey begin, RunKey end, Node* start, Change change) {
         Cursor run = cut(root, find(start, begin), begin);
         for (const Hint first = hint_of(run);; run.advance()) {
             const RunKey run_end = trim(root, run, end);
@@ -170,11 +182,17 @@ public:
         }
     }
 
+    // The value of the run that is just [begin, end), or null. Either way `hint` is the run that has `begin`.
+    SLUICE_DETAIL_HOT Value* find_exactly(Node* root, RunKey begin, RunKey end, Hint& hint) const {
+        const Cursor run = find(root, begin);
+        hint = hint_of(run);
+        return run.begin() == begin && run.end() == end ? &run.value() : nullptr;
+    }
+
     // The usual case of `update_unmerged`: makes [begin, end) a run and returns its value, if it lies in one that
     // `suits`.
     template <class Suits>
-    SLUICE_DETAIL_HOT Value* isolate(Node*& root, RunKey begin, RunKey end, RunKey limit, Hint& hint, Suits suits) {
-        if (end == limit) end = no_key;
+    SLUICE_DETAIL_HOT Value* isolate(Node*& root, RunKey begin, RunKey end, Hint& hint, Suits suits) {
         Cursor run = find(root, begin);
         const RunKey run_end = run.end();
         if (run_end < end || !suits(run.value())) return nullptr;
@@ -184,56 +202,45 @@ public:
         return &run.value();
     }
 
-    // A run with its neighbours in its leaf, which are null at the ends of the map.
-    struct Place {
-        Value *value = nullptr, *before = nullptr, *after = nullptr;
-        Cursor run{};
-    };
-
-    // The usual case of `update_due`: finds the run that is just [begin, end). It has no value if there is none, or if
-    // a neighbour is in another leaf.
-    SLUICE_DETAIL_HOT Place place_of(Node* root, RunKey begin, RunKey end, Hint hint, RunKey limit) const {
+    // The usual case of `update_due`: the run that is just [begin, end). It has no leaf if there is none.
+    SLUICE_DETAIL_HOT Cursor place_of(Node* root, RunKey begin, RunKey end, Hint hint) const {
         const Cursor run = find(root, begin, hint);
-        Value* const value = &run.value();
-        const bool is_last = run.at + 1 == run.leaf->count;
-        if (is_last ? run.leaf->next || end != limit : run.leaf->keys[run.at + 1] != end) return {};
-        if (run.at ? run.begin() != begin : begin != 0) return {};
-        return {value, run.at ? value - 1 : nullptr, is_last ? nullptr : value + 1, run};
+        return SLUICE_DETAIL_USUALLY(run.begin() == begin && run.end() == end) ? run : Cursor{};
     }
 
-    // Call it once the value has changed.
-    SLUICE_DETAIL_HOT void merge_around(Node*& root, const Place& place) {
-        const bool joins_after = place.after && *place.after == *place.value;
-        if (joins_after || (place.before && *place.before == *place.value)) merge_both(root, place.run, joins_after);
+    // Call it once the run's value has changed.
+    SLUICE_DETAIL_HOT void merge_around(Node*& root, Cursor run) {
+        const auto joins = [&](const Value* other) { return other && *other == run.value(); };
+        const bool joins_after = joins(run.after());
+        if (joins_after || joins(run.before())) merge_both(root, run, joins_after);
     }
 
     // Calls `change(begin, end, value)`, in order, for the runs that meet [begin, end) and are due. `widens` adds all
     // their neighbours that are.
     template <bool widens, class IsDue, class Change>
-    SLUICE_DETAIL_HOT void update_due(Node*& root, RunKey begin, RunKey end, Hint hint, RunKey limit, IsDue is_due,
-                                      Change change) {
+    SLUICE_DETAIL_HOT void update_due(Node*& root, RunKey begin, RunKey end, Hint hint, IsDue is_due, Change change) {
         Cursor run = find(root, begin, hint);
         while (widens && run.begin() != 0 && is_due(run.value()) && is_due(run.previous().value()))
             run = run.previous();
         for (;;) {
             const RunKey run_end = run.end();
             const bool was_due = is_due(run.value());
-            if (was_due) change(run.begin(), run_end == no_key ? limit : run_end, run.value());
+            if (was_due) change(run.begin(), run_end, run.value());
             run = merge_with_previous(root, run);
-            if (run_end == no_key) return;
             run.advance();
+            if (!run.leaf) return;
             if (run_end >= end && !(widens && was_due && is_due(run.value())))
                 return static_cast<void>(merge_with_previous(root, run));
         }
     }
 
     // The first invariant that the map breaks, or null. It adds the map's leaves to `leaves`.
-    static const char* broken_rule(Node* root, std::size_t& leaves) {
+    static const char* broken_rule(Node* root, RunKey limit, std::size_t& leaves) {
         if (root->parent || root->keys[0] != 0) return "a run map's root has no parent, and starts at key 0";
         if (!root->is_leaf() && root->count < 2) return "a branch at the root has two children or more";
         Leaf* last = nullptr;
         if (const char* rule = broken_rule(root, last, leaves)) return rule;
-        return last->next ? "the chain of leaves ends at the last one" : nullptr;
+        return last->next || last->keys[last->count] != limit ? "the last leaf ends the chain, at the limit" : nullptr;
     }
 
 private:
@@ -241,8 +248,8 @@ private:
         std::array<Node*, capacity> items{};
     };
 
-    static constexpr std::array<RunKey, capacity> unused_keys() {
-        std::array<RunKey, capacity> keys{};
+    static constexpr Keys unused_keys() {
+        Keys keys{};
         keys.fill(no_key);
         return keys;
     }
@@ -250,14 +257,16 @@ private:
     // `last` is the leaf before the node, and becomes the node's own last one.
     static const char* broken_rule(Node* node, Leaf*& last, std::size_t& leaves) {
         if (!node->count) return "no node is empty";
-        for (std::uint32_t at = 1; at < capacity; ++at)
-            if (at < node->count ? node->keys[at] <= node->keys[at - 1] : node->keys[at] != no_key)
+        const std::uint32_t used = node->count + (node->is_leaf() ? 1 : 0);
+        for (std::uint32_t at = 1; at <= capacity; ++at)
+            if (at < used ? node->keys[at] <= node->keys[at - 1] : node->keys[at] != no_key)
                 return "a node's keys ascend, and its unused ones are no_key";
         if (node->is_leaf()) {
             ++leaves;
             Leaf* const before = std::exchange(last, &as_leaf(node));
-            const bool follows = !before || (before->next == last && before->keys[before->count - 1] < node->keys[0]);
-            return follows && last->previous == before ? nullptr : "the leaves are chained in the order of their keys";
+            const bool follows = !before || (before->next == last && before->keys[before->count] == node->keys[0]);
+            return follows && last->previous == before ? nullptr
+                                                       : "each leaf is chained to the one that ends where it starts";
         }
         for (std::uint32_t at = 0; at < node->count; ++at) {
             Node* child = as_branch(node).items[at];
@@ -271,30 +280,36 @@ private:
     static Leaf& as_leaf(Node* node) { return *static_cast<Leaf*>(node); }
     static Branch& as_branch(Node* node) { return *static_cast<Branch*>(node); }
 
+    // How many of three keys, `stride` apart from `first + stride` on, are at most `key`.
+    SLUICE_DETAIL_HOT static std::size_t count_up_to(const RunKey* first, std::size_t stride, RunKey key) {
+        const auto beyond = [&](std::size_t at) { return static_cast<std::size_t>(key < first[at * stride]); };
+        return 3 - beyond(1) - beyond(2) - beyond(3);
+    }
+
     // The last position whose key is at most `key`: first the quarter, then the place within it.
     SLUICE_DETAIL_HOT static std::size_t rank(const Node& node, RunKey key) {
-        const auto beyond = [&](std::size_t at) { return static_cast<std::size_t>(key < node.keys[at]); };
-        const std::size_t quarter = 4 * (3 - beyond(4) - beyond(8) - beyond(12));
-        return quarter + 3 - beyond(quarter + 1) - beyond(quarter + 2) - beyond(quarter + 3);
+        const std::size_t quarter = 4 * count_up_to(node.keys.data(), 4, key);
+        return quarter + count_up_to(&node.keys[quarter], 1, key);
     }
 
     SLUICE_DETAIL_HOT static Cursor find(Node* node, RunKey key) {
+        if (node->is_leaf() && node->count <= 4) return {&as_leaf(node), count_up_to(node->keys.data(), 1, key)};
         node = leaf_of(node, key);
         return {&as_leaf(node), rank(*node, key)};
     }
 
     SLUICE_DETAIL_HOT static Node* leaf_of(Node* root, RunKey key) {
         if (root->is_leaf()) return root;
+        if (root->levels == 1) return as_branch(root).items[rank(*root, key)];
         return is_at_finger(root, key) ? root->finger : root->finger = descend(root, key);
     }
 
     SLUICE_DETAIL_HOT static bool is_at_finger(Node* root, RunKey key) {
         const Node* leaf = root->finger;
-        return leaf && key - leaf->keys[0] <= leaf->keys[leaf->count - 1] - leaf->keys[0];
+        return leaf && key - leaf->keys[0] < leaf->keys[leaf->count] - leaf->keys[0];
     }
 
     SLUICE_DETAIL_HOT static Node* descend(Node* node, RunKey key) {
-        if (node->levels == 1) return as_branch(node).items[rank(*node, key)];
         for (std::uint32_t levels = node->levels; levels; --levels) node = as_branch(node).items[rank(*node, key)];
         // In a large map, the item would otherwise miss the cache only after the keys have.
         prefetch<0, sizeof(Leaf)>(node);
@@ -318,7 +333,8 @@ private:
 
     void give_back(Node* node) {
         ++changes_;
-        while (node->count) node->keys[--node->count] = no_key;
+        while (node->count) node->keys[node->count--] = no_key;
+        node->keys[0] = no_key;
         node->parent = nullptr;
         node->finger = nullptr;
         node->is_leaf() ? leaves_.give(&as_leaf(node)) : branches_.give(&as_branch(node));
@@ -327,7 +343,9 @@ private:
     // Both shifts carry items along instead of copying a block, which compilers would turn into a slow library call.
     template <class Kind, class Item>
     SLUICE_DETAIL_HOT static void insert_at(Kind& node, std::size_t at, RunKey key, Item item) {
-        for (const std::size_t last = node.count++; at < last; ++at) {
+        const std::size_t last = node.count++;
+        node.keys[last + 1] = node.keys[last];
+        for (; at < last; ++at) {
             std::swap(node.keys[at], key);
             std::swap(node.items[at], item);
         }
@@ -337,7 +355,7 @@ private:
 
     template <class Kind>
     SLUICE_DETAIL_HOT static void erase_at(Kind& node, std::size_t at) {
-        RunKey key = no_key;
+        RunKey key = std::exchange(node.keys[node.count], no_key);
         auto item = node.items[--node.count];
         std::swap(node.keys[node.count], key);
         for (std::size_t place = node.count; place-- > at;) {
@@ -346,11 +364,12 @@ private:
         }
     }
 
-    // Appends the items of `from`, starting with the one at `first`, to `to`.
+    // Appends the items of `from`, starting with the one at `first`, to `to`. Its end goes along.
     template <class Kind>
     static void move_tail(Kind& from, std::uint32_t first, Kind& to) {
         for (std::uint32_t at = first; at < from.count; ++at)
             insert_at(to, to.count, std::exchange(from.keys[at], no_key), from.items[at]);
+        to.keys[to.count] = std::exchange(from.keys[from.count], no_key);
         from.count = first;
     }
 
@@ -381,6 +400,7 @@ private:
         Leaf* right = new_leaf();
         ++changes_;
         move_tail(*left, capacity / 2, *right);
+        left->keys[left->count] = right->keys[0];
         right->previous = left;
         right->next = std::exchange(left->next, right);
         if (right->next) right->next->previous = right;
@@ -408,18 +428,29 @@ private:
 
     // Returns the run that holds the keys of `run` afterwards.
     SLUICE_DETAIL_HOT Cursor merge_with_previous(Node*& root, Cursor run) {
-        if (run.begin() == 0) return run;
-        const Cursor previous = run.previous();
+        if (!run.at) return run.leaf->previous ? merge_across_leaves(root, run) : run;
+        const Cursor previous{run.leaf, run.at - 1};
         if (!(previous.value() == run.value())) return run;
         erase_at(*run.leaf, run.at);
         return run.leaf->parent ? mend(root, run, previous) : previous;
     }
 
+    SLUICE_DETAIL_APART Cursor merge_across_leaves(Node*& root, Cursor run) {
+        const Cursor previous = run.previous();
+        if (!(previous.value() == run.value())) return run;
+        erase_at(*run.leaf, 0);
+        previous.leaf->keys[previous.at + 1] = run.begin();
+        return mend(root, run, previous);
+    }
+
+    SLUICE_DETAIL_HOT void merge_with_next(Node*& root, Cursor run) {
+        run.advance();
+        if (run.leaf) merge_with_previous(root, run);
+    }
+
     SLUICE_DETAIL_LOOP void merge_both(Node*& root, Cursor run, bool joins_after) {
         run = merge_with_previous(root, run);
-        if (!joins_after) return;
-        run.advance();
-        merge_with_previous(root, run);
+        if (joins_after) merge_with_next(root, run);
     }
 
     // Repairs the tree after `erased` left its leaf. A sparse leaf moves into the one before, so memory follows runs.

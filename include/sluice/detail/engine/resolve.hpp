@@ -54,11 +54,11 @@ private:
 
     SLUICE_DETAIL_HOT static bool one_run_of_buffer(Engine& engine, const Ledger::Stretch& stretch) {
         Slot& slot = *stretch.slot;
-        const Ledger::Place place = engine.ledger.place_of(stretch, slot.shape.length);
-        if (!place.value || !place.value->pending) return place.value != nullptr;
+        const Ledger::Place place = engine.ledger.place_of(stretch);
+        if (!place.leaf || !place.value().pending) return place.leaf != nullptr;
         Backlog& backlog = engine.ledger.backlogs.of_or_new(slot);
         Backlog::Reading reading;
-        meet_bytes(engine, slot, backlog, *place.value, std::exchange(place.value->pending, {}), stretch.begin,
+        meet_bytes(engine, slot, backlog, place.value(), std::exchange(place.value().pending, {}), stretch.begin,
                    stretch.end, reading);
         backlog.note(reading);
         engine.ledger.merge_around(slot, place);
@@ -69,23 +69,22 @@ private:
         Slot& slot = *stretch.slot;
         Backlog& backlog = engine.ledger.backlogs.of_or_new(slot);
         Backlog::Reading reading;
-        engine.ledger.drain_runs<false>(stretch, slot.shape.length,
-                                        [&](Cell& cell, DemandId demand, RunKey begin, RunKey end) {
-                                            meet_bytes(engine, slot, backlog, cell, demand, begin, end, reading);
-                                        });
+        engine.ledger.drain_runs<false>(stretch, [&](Cell& cell, DemandId demand, RunKey begin, RunKey end) {
+            meet_bytes(engine, slot, backlog, cell, demand, begin, end, reading);
+        });
         backlog.note(reading);
     }
 
     // False if a neighbour may have the same barrier.
     SLUICE_DETAIL_HOT static bool one_run_of_image(Engine& engine, const Ledger::Stretch& stretch, BarrierList& out) {
         Slot& slot = *stretch.slot;
-        const Ledger::Place place = engine.ledger.place_of(stretch, slot.keys().limit());
-        if (!place.value || !place.value->pending) return place.value != nullptr;
-        Cell& cell = *place.value;
+        const Ledger::Place place = engine.ledger.place_of(stretch);
+        if (!place.leaf || !place.value().pending) return place.leaf != nullptr;
+        Cell& cell = place.value();
         const auto may_join = [&](const Cell* other) {
             return other && other->pending && engine.rules.may_share_barrier(other->pending, cell.pending);
         };
-        if (may_join(place.before) || may_join(place.after)) return false;
+        if (may_join(place.before()) || may_join(place.after())) return false;
 
         const Outcome& outcome =
             engine.advance_state(slot, cell, std::exchange(cell.pending, {}), stretch.begin, stretch.end);
@@ -102,12 +101,11 @@ private:
         const auto take = [&](const Joined& range) { output_range(engine, range, out); };
         Joiner joiner;
         Backlog::Reading reading;
-        engine.ledger.drain_runs<true>(
-            stretch, slot.keys().limit(), [&](Cell& cell, DemandId demand, RunKey begin, RunKey end) {
-                const Outcome& outcome = engine.advance_state(slot, cell, demand, begin, end);
-                reading.count(outcome);
-                joiner.add(slot, outcome, begin, end, take);
-            });
+        engine.ledger.drain_runs<true>(stretch, [&](Cell& cell, DemandId demand, RunKey begin, RunKey end) {
+            const Outcome& outcome = engine.advance_state(slot, cell, demand, begin, end);
+            reading.count(outcome);
+            joiner.add(slot, outcome, begin, end, take);
+        });
         joiner.close(take);
         if (reading.quiet || slot.lag != Slot::Lag::none) [[unlikely]]
             note_reading(engine, slot, reading);

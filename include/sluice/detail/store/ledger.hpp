@@ -162,8 +162,7 @@ public:
     // demand yet.
     SLUICE_DETAIL_HOT bool declare_within_run(Slot& slot, RunKey begin, RunKey end, DemandId demand) {
         RunMaps<Cell>::Hint hint;
-        Cell* cell = store_.maps.isolate(slot.runs, begin, end, slot.keys().limit(), hint,
-                                         [](const Cell& run) { return !run.pending; });
+        Cell* cell = store_.maps.isolate(slot.runs, begin, end, hint, [](const Cell& run) { return !run.pending; });
         if (!cell) return false;
         cell->pending = demand;
         slot.step = front.step;
@@ -209,7 +208,7 @@ public:
         }
         make_runs_for(slot, box);
         slot.keys().for_each_interval(box, [&](RunKey begin, RunKey end) SLUICE_DETAIL_HOT_LAMBDA {
-            declare_keys(slot, begin, end, slot.keys().limit(), slot.runs, demand);
+            declare_keys(slot, begin, end, slot.runs, demand);
         });
         if (whole) slot.whole.pending = demand;
     }
@@ -231,8 +230,8 @@ public:
         const std::span<Waiting> all{waiting_.data(), std::exchange(waiting_count_, 0)};
         for (Waiting& each : all) each.ahead = store_.maps.look_ahead(each.slot->runs, each.begin);
         for (const Waiting& each : all)
-            declare_keys(*each.slot, each.begin, each.end, each.slot->shape.length,
-                         store_.maps.start_of(each.slot->runs, each.ahead), each.demand);
+            declare_keys(*each.slot, each.begin, each.end, store_.maps.start_of(each.slot->runs, each.ahead),
+                         each.demand);
     }
 
     // It comes before any look at a cell's demand.
@@ -291,7 +290,7 @@ public:
         whole_.clear();
     }
 
-    using Place = RunMaps<Cell>::Place;
+    using Place = RunMaps<Cell>::Cursor;
 
     // `visit(stretch)` must take the demands of its cells, with the functions below.
     template <class Visit>
@@ -299,7 +298,7 @@ public:
         place_waiting_bytes();
         for (const Stretch& stretch : stretches_) {
             Slot& slot = *stretch.slot;
-            if (!slot.runs) continue;
+            if (!slot.runs || slot.id != stretch.id) continue;
             visit(stretch);
             slot.whole.pending = {};
             merge_if_whole(slot);
@@ -308,17 +307,17 @@ public:
     }
 
     // The usual stretch is one run. Call `merge_around` once its cell has changed.
-    SLUICE_DETAIL_HOT Place place_of(const Stretch& stretch, RunKey limit) const {
-        return store_.maps.place_of(stretch.slot->runs, stretch.begin, stretch.end, stretch.hint, limit);
+    SLUICE_DETAIL_HOT Place place_of(const Stretch& stretch) const {
+        return store_.maps.place_of(stretch.slot->runs, stretch.begin, stretch.end, stretch.hint);
     }
-    SLUICE_DETAIL_HOT void merge_around(Slot& slot, const Place& place) { store_.maps.merge_around(slot.runs, place); }
+    SLUICE_DETAIL_HOT void merge_around(Slot& slot, Place place) { store_.maps.merge_around(slot.runs, place); }
 
     // Calls `meet(cell, demand, begin, end)` for the stretch's runs in order. `widens` adds all neighbours with a
     // demand.
     template <bool widens, class Meet>
-    SLUICE_DETAIL_HOT void drain_runs(const Stretch& stretch, RunKey limit, Meet meet) {
+    SLUICE_DETAIL_HOT void drain_runs(const Stretch& stretch, Meet meet) {
         store_.maps.update_due<widens>(
-            stretch.slot->runs, stretch.begin, stretch.end, stretch.hint, limit,
+            stretch.slot->runs, stretch.begin, stretch.end, stretch.hint,
             [](const Cell& cell) { return cell.pending != 0; },
             [&](RunKey begin, RunKey end, Cell& cell)
                 SLUICE_DETAIL_HOT_LAMBDA { meet(cell, std::exchange(cell.pending, {}), begin, end); });
@@ -340,7 +339,7 @@ public:
         });
         drain_stretches([&](const Stretch& stretch) {
             Slot& slot = *stretch.slot;
-            drain_runs<true>(stretch, slot.keys().limit(), [&](Cell&, DemandId demand, RunKey begin, RunKey end) {
+            drain_runs<true>(stretch, [&](Cell&, DemandId demand, RunKey begin, RunKey end) {
                 slot.keys().for_each_box(begin, end, [&](const Box& box) { take(slot, box, demand); });
             });
         });
@@ -389,16 +388,25 @@ private:
         if (slot.step < front.trusted_since) slot.settled = {};
     }
 
-    SLUICE_DETAIL_HOT void declare_keys(Slot& slot, RunKey begin, RunKey end, RunKey limit, RunMaps<Cell>::Node* start,
+    SLUICE_DETAIL_HOT void declare_keys(Slot& slot, RunKey begin, RunKey end, RunMaps<Cell>::Node* start,
                                         DemandId demand) {
-        const auto hint = store_.maps.update_unmerged(slot.runs, begin, end, limit, start, [&](Cell& cell) {
-            cell.pending = rules_.merged(cell.pending, demand);
-        });
+        const auto hint = store_.maps.update_unmerged(
+            slot.runs, begin, end, start, [&](Cell& cell) { cell.pending = rules_.merged(cell.pending, demand); });
         stretches_.push_back({&slot, slot.id, begin, end, hint});
     }
 
-    SLUICE_DETAIL_LOOP void place_at_once(Slot& slot, RunKey begin, RunKey end, DemandId demand) {
-        declare_keys(slot, begin, end, slot.shape.length, slot.runs, demand);
+    // Frames mostly name the same slices again. That calls nothing, and so saves no registers.
+    SLUICE_DETAIL_APART void place_at_once(Slot& slot, RunKey begin, RunKey end, DemandId demand) {
+        Hint hint;
+        Cell* const cell = store_.maps.find_exactly(slot.runs, begin, end, hint);
+        if (!cell || cell->pending || stretches_.is_full()) return place_from(slot, begin, end, hint.leaf, demand);
+        cell->pending = demand;
+        stretches_.push_back_in_room({&slot, slot.id, begin, end, hint});
+    }
+
+    SLUICE_DETAIL_LOOP void place_from(Slot& slot, RunKey begin, RunKey end, RunMaps<Cell>::Node* start,
+                                       DemandId demand) {
+        declare_keys(slot, begin, end, start, demand);
     }
 
     SLUICE_DETAIL_HOT void make_runs_for(Slot& slot, const Box& box) {

@@ -20,23 +20,33 @@ struct Keys {
 
     RunKey limit() const { return has_rows ? shape.length * shape.traits.mips * shape.traits.planes : shape.length; }
 
+    struct Interval {
+        RunKey begin = 0, end = 0;
+    };
+
     // Calls `visit(begin, end)` for the ranges of keys that make up a box.
     template <class Visit>
     SLUICE_DETAIL_HOT void for_each_interval(const Box& box, Visit visit) const {
-        RunKey begin = 0, end = 0;
-        as_interval(box, begin, end) || !has_rows ? visit(begin, end) : for_each_row(box, visit);
+        Interval keys{box.begin, box.end};
+        const bool is_one = !has_rows || as_interval(box, keys.begin, keys.end);
+        if (!is_one) keys = interval_from(shape, box, 0);
+        do visit(keys.begin, keys.end);
+        while (!is_one && (keys = interval_from(shape, box, keys.end)).end);
     }
 
-    template <class Visit>
-    SLUICE_DETAIL_APART void for_each_row(const Box& box, Visit visit) const {
+    // The first of them that starts at `key` or later, in a map with rows. Empty if there is none.
+    SLUICE_DETAIL_APART static Interval interval_from(const Shape& shape, const Box& box, RunKey key) {
         const RunKey layers = shape.length;
-        const RunKey mips = static_cast<RunKey>(box.mip_end - box.mip_begin);
-        // The rows of a box that has all layers lie end to end.
-        const RunKey joined = box.end - box.begin == layers ? mips : 1;
-        RunKey first = box.mip_begin;
-        for (unsigned planes = box.planes; planes; planes >>= 1, first += shape.traits.mips)
-            for (RunKey row = first; (planes & 1) && row < first + mips; row += joined)
-                visit(row * layers + box.begin, (row + joined - 1) * layers + box.end);
+        const RunKey least = static_cast<std::uint32_t>(key + layers - 1) / static_cast<std::uint32_t>(layers);
+        RunKey first = box.mip_begin, last = box.mip_end - 1U;
+        for (unsigned planes = box.planes; planes;
+             planes >>= 1, first += shape.traits.mips, last += shape.traits.mips) {
+            if (!(planes & 1) || last < least) continue;
+            const RunKey row = first < least ? least : first;
+            // The rows of a box that has all layers lie end to end.
+            return {row * layers + box.begin, (box.end - box.begin == layers ? last : row) * layers + box.end};
+        }
+        return {};
     }
 
     // Whether the box is one range of keys, and which.
@@ -62,23 +72,34 @@ struct Keys {
     // Calls `visit(box)` for the boxes that make up the keys [begin, end).
     template <class Visit>
     SLUICE_DETAIL_HOT void for_each_box(RunKey begin, RunKey end, Visit visit) const {
+        do {
+            Box box;
+            if (as_simple_box(begin, end, box)) {
+                begin = end;
+            } else {
+                const Box first = first_box(shape, begin, end);
+                box = {first.begin, first.end, first.mip_begin, first.mip_end, first.planes};
+                begin += (box.end - box.begin) * static_cast<RunKey>(box.mip_end - box.mip_begin);
+            }
+            visit(std::as_const(box));
+        } while (begin < end);
+    }
+
+    // The first of them, in a map with rows.
+    SLUICE_DETAIL_APART static Box first_box(const Shape& shape, RunKey begin, RunKey end) {
         const Traits& traits = shape.traits;
-        if (Box box; as_simple_box(begin, end, box)) return visit(box);
         const auto layers = static_cast<std::uint32_t>(shape.length);
-        while (begin < end) {
-            const std::uint32_t row = static_cast<std::uint32_t>(begin) / layers;
-            const std::uint32_t layer = static_cast<std::uint32_t>(begin) % layers;
-            const std::uint32_t plane = std::uint32_t{row >= traits.mips} + std::uint32_t{row >= 2U * traits.mips};
-            const std::uint32_t mip = row - plane * traits.mips;
-            const auto left = static_cast<std::uint32_t>(end - begin);
-            const std::uint32_t width = left < layers - layer ? left : layers - layer;
-            std::uint32_t mips = 1;
-            if (width == layers && left > layers)
-                mips = left / layers < traits.mips - mip ? left / layers : traits.mips - mip;
-            visit(Box{layer, layer + width, static_cast<std::uint8_t>(mip), static_cast<std::uint8_t>(mip + mips),
-                      static_cast<std::uint8_t>(1U << plane)});
-            begin += RunKey{width} * mips;
-        }
+        const std::uint32_t row = static_cast<std::uint32_t>(begin) / layers;
+        const std::uint32_t layer = static_cast<std::uint32_t>(begin) % layers;
+        const std::uint32_t plane = std::uint32_t{row >= traits.mips} + std::uint32_t{row >= 2U * traits.mips};
+        const std::uint32_t mip = row - plane * traits.mips;
+        const auto left = static_cast<std::uint32_t>(end - begin);
+        const std::uint32_t width = left < layers - layer ? left : layers - layer;
+        std::uint32_t mips = 1;
+        if (width == layers && left > layers)
+            mips = left / layers < traits.mips - mip ? left / layers : traits.mips - mip;
+        return {layer, layer + width, static_cast<std::uint8_t>(mip), static_cast<std::uint8_t>(mip + mips),
+                static_cast<std::uint8_t>(1U << plane)};
     }
 };
 
@@ -144,13 +165,13 @@ public:
     template <class Change>
     SLUICE_DETAIL_HOT void update_all(Ranges<Value>& ranges, Change change) {
         if (!ranges.runs) return change(ranges.whole);
-        maps.update_all(ranges.runs, change);
+        maps.update_all(ranges.runs, ranges.keys().limit(), change);
         if (const Value* only = ranges.only_run()) fill(ranges, *only);
     }
 
     // The parts of `update`, for a caller that has work to do between them.
 
-    void make_runs(Ranges<Value>& ranges) { ranges.runs = maps.create(ranges.whole); }
+    void make_runs(Ranges<Value>& ranges) { ranges.runs = maps.create(ranges.whole, ranges.shape.length); }
 
     static bool lacks_rows(const Ranges<Value>& ranges, const Box& box) {
         return !ranges.has_rows && !ranges.shape.spans_rows(box);
@@ -158,13 +179,12 @@ public:
 
     SLUICE_DETAIL_APART void make_rows(Ranges<Value>& ranges) {
         ranges.has_rows = true;
-        if (ranges.only_run()) return;
         const RunKey layers = ranges.shape.length, limit = ranges.keys().limit();
-        auto* one_row = std::exchange(ranges.runs, maps.create({}));
+        if (ranges.only_run()) return maps.set_limit(ranges.runs, limit);
+        auto* one_row = std::exchange(ranges.runs, maps.create({}, limit));
         for (RunKey row = 0; row < limit; row += layers)
             RunMaps<Value>::all_of(one_row, 0, layers, [&](RunKey begin, RunKey end, const Value& value) {
-                maps.update(ranges.runs, row + begin, row + end, limit,
-                            [&](RunKey, RunKey, Value& copy) { copy = value; });
+                maps.update(ranges.runs, row + begin, row + end, [&](RunKey, RunKey, Value& copy) { copy = value; });
                 return true;
             });
         maps.destroy(one_row);
@@ -172,11 +192,10 @@ public:
 
     template <class Change>
     SLUICE_DETAIL_HOT void update_runs(Ranges<Value>& ranges, const Box& box, Change change) {
-        const Keys keys = ranges.keys();
-        keys.for_each_interval(box, [&](RunKey first, RunKey last) SLUICE_DETAIL_HOT_LAMBDA {
-            maps.update(ranges.runs, first, last, keys.limit(),
-                        [&](RunKey begin, RunKey end, Value& value)
-                            SLUICE_DETAIL_HOT_LAMBDA { change(value, begin, end); });
+        ranges.keys().for_each_interval(box, [&](RunKey first, RunKey last) SLUICE_DETAIL_HOT_LAMBDA {
+            maps.update(ranges.runs, first, last, [&](RunKey begin, RunKey end, Value& value) SLUICE_DETAIL_HOT_LAMBDA {
+                change(value, begin, end);
+            });
         });
     }
 

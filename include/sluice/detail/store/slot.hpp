@@ -29,7 +29,11 @@ struct Cell {
     // Of the last write, and of the last read on the state's `last_reader`.
     Tick written{}, read{};
 
-    friend bool operator==(const Cell&, const Cell&) = default;
+    // Neighbours nearly always differ in one of the first two, but in which is hard to predict.
+    SLUICE_DETAIL_HOT friend bool operator==(const Cell& a, const Cell& b) {
+        return !((a.state ^ b.state) | (a.moment ^ b.moment)) && a.pending == b.pending && a.written == b.written &&
+               a.read == b.read;
+    }
 };
 
 // `whole.pending` holds even with runs: it is a demand that the open step has on all of the resource.

@@ -15,16 +15,19 @@ SLUICE_DETAIL_HOT bool to_box(const Shape& shape, ByteRange bytes, Box& box) {
     return SLUICE_DETAIL_USUALLY(box.begin < box.end && box.end <= shape.length);
 }
 
+// Where `count` mips or layers from `first` on end, among `all`. At most `first` if they don't fit.
+SLUICE_DETAIL_HOT std::uint64_t end_of(std::uint64_t first, std::uint32_t count, std::uint64_t all) {
+    static_assert(VK_REMAINING_MIP_LEVELS == VK_REMAINING_ARRAY_LAYERS);
+    if (SLUICE_DETAIL_USUALLY(first + count <= all)) return first + count;
+    return count == VK_REMAINING_MIP_LEVELS ? all : 0;
+}
+
 SLUICE_DETAIL_HOT bool to_box(const Shape& shape, const VkImageSubresourceRange& range, Box& box) {
-    const std::uint32_t mips_left = shape.traits.mips - range.baseMipLevel;
-    const std::uint32_t layers_left = static_cast<std::uint32_t>(shape.length) - range.baseArrayLayer;
-    const std::uint32_t mips = range.levelCount == VK_REMAINING_MIP_LEVELS ? mips_left : range.levelCount;
-    const std::uint32_t layers = range.layerCount == VK_REMAINING_ARRAY_LAYERS ? layers_left : range.layerCount;
-    box = {range.baseArrayLayer, std::uint64_t{range.baseArrayLayer} + layers,
-           static_cast<std::uint8_t>(range.baseMipLevel), static_cast<std::uint8_t>(range.baseMipLevel + mips),
+    const std::uint64_t mip_end = end_of(range.baseMipLevel, range.levelCount, shape.traits.mips);
+    box = {range.baseArrayLayer, end_of(range.baseArrayLayer, range.layerCount, shape.length),
+           static_cast<std::uint8_t>(range.baseMipLevel), static_cast<std::uint8_t>(mip_end),
            shape.traits.all_planes()};
-    return SLUICE_DETAIL_USUALLY(range.baseMipLevel < shape.traits.mips && mips - 1 < mips_left &&
-                                 range.baseArrayLayer < shape.length && layers - 1 < layers_left);
+    return SLUICE_DETAIL_USUALLY(range.baseMipLevel < mip_end && box.begin < box.end);
 }
 
 struct Selection {

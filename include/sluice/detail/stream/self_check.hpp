@@ -89,7 +89,7 @@ inline const char* broken_rule(Stream& stream) {
     std::size_t leaves = 0;
     ledger.for_each_slot([&](const Slot& slot) {
         if (slot.runs && !stream.used.has(slot)) rule = "only a resource that the recording has used has runs";
-        if (!rule && slot.runs) rule = RunMaps<Cell>::broken_rule(slot.runs, leaves);
+        if (!rule && slot.runs) rule = RunMaps<Cell>::broken_rule(slot.runs, slot.keys().limit(), leaves);
         if (!rule && slot.shape.length && stream.used.has(slot)) rule = broken_slot_rule(stream, slot, declared);
     });
     return rule || leaves == ledger.leaves_in_use() ? rule : "every leaf that the pool has lent is in a run map";

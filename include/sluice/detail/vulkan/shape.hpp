@@ -73,7 +73,7 @@ struct Shape {
     Box whole() const { return {0, length, 0, traits.mips, traits.all_planes()}; }
 
     bool spans_rows(const Box& box) const {
-        return box.mip_end - box.mip_begin == traits.mips && box.planes == traits.all_planes();
+        return box.mip_end - box.mip_begin == traits.mips && (traits.planes < 2 || box.planes == traits.all_planes());
     }
     bool is_whole(const Box& box) const { return box.end - box.begin == length && spans_rows(box); }
 
