@@ -32,6 +32,7 @@ public:
     T& operator[](std::size_t at) { return begin()[at]; }
     const T& operator[](std::size_t at) const { return begin()[at]; }
     T& back() { return end_[-1]; }
+    const T& back() const { return end_[-1]; }
     std::span<const T> view() const { return {begin(), size()}; }
     bool empty() const { return end_ == begin(); }
     std::size_t size() const { return static_cast<std::size_t>(end_ - begin()); }

@@ -33,7 +33,7 @@ public:
             Slot* const slot = backlog.slot;
             for (const Backlog::Due& each : backlog.due) {
                 output(slot->shape, each.barrier);
-                backlog.add_credit({2 * step, RuleCache::key_of(each.credit, queue)});
+                backlog.add_credit(2 * step, RuleCache::key_of(each.credit, queue));
             }
             backlog.due.clear();
             if (!slot->runs) ledger_.trim_backlog(*slot);

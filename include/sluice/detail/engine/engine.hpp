@@ -48,8 +48,7 @@ public:
 
     // The cell with the credit of barriers for other bytes, and without the work that the host has waited for.
     SLUICE_DETAIL_HOT Cell current(const Slot& slot, Cell cell) {
-        give_credit(slot, cell);
-        if (timelines) timelines->retire(slot, cell, rules);
+        make_current(slot, backlog_of(slot), cell);
         return cell;
     }
 
@@ -65,8 +64,7 @@ public:
 
     SLUICE_DETAIL_HOT const Outcome& advance(Slot& slot, Cell& cell, DemandId demand, RunKey begin, RunKey end) {
         if (slot.is_image()) return advance_state(slot, cell, demand, begin, end);
-        return advance_bytes(slot, slot.lag == Slot::Lag::none ? nullptr : &ledger.backlogs.of(slot), cell, demand,
-                             begin, end);
+        return advance_bytes(slot, backlog_of(slot), cell, demand, begin, end);
     }
 
     SLUICE_DETAIL_HOT const Outcome& advance_bytes(Slot& slot, const Backlog* backlog, Cell& cell, DemandId demand,
@@ -98,7 +96,8 @@ public:
     // Tells a cell of a read in a step that has ended, which needed nothing.
     SLUICE_DETAIL_HOT void note_read(const Slot& slot, Cell& cell, DemandId demand, QueueIndex reader, Tick its_tick,
                                      std::uint64_t step) {
-        cell = current(slot, cell);
+        const Backlog* const backlog = backlog_of(slot);
+        make_current(slot, backlog, cell);
         const bool is_over = timelines && timelines->is_finished(reader, its_tick);
         // All that is left of such a read is who owns the range.
         if (is_over && (rules.state(cell.state).readers & mask_of(reader))) return;
@@ -109,9 +108,9 @@ public:
             cell.state = outcome.next;
         if (is_over) timelines->retire(slot, cell, rules);
 
-        if (slot.lag == Slot::Lag::none || ledger.backlogs.of(slot).credits.empty()) return;
+        if (!backlog || backlog->credits.empty()) return;
         // All times after the last barrier are alike, and with one of them equal neighbours stay one run.
-        const std::uint64_t moment = (std::min)(2 * step, ledger.backlogs.of(slot).credits.back().moment + 1);
+        const std::uint64_t moment = (std::min)(2 * step, backlog->credits.back().moment + 1);
         if (moment > Backlog::full_moment(cell.moment, ledger.step())) cell.moment = static_cast<Moment>(moment);
     }
 
@@ -236,8 +235,13 @@ public:
     }
 
 private:
-    SLUICE_DETAIL_HOT void give_credit(const Slot& slot, Cell& cell) {
-        if (slot.lag != Slot::Lag::none) cell.state = ledger.backlogs.of(slot).state_of(cell, ledger.step(), rules);
+    SLUICE_DETAIL_HOT const Backlog* backlog_of(const Slot& slot) const {
+        return slot.lag == Slot::Lag::none ? nullptr : &ledger.backlogs.of(slot);
+    }
+
+    SLUICE_DETAIL_HOT void make_current(const Slot& slot, const Backlog* backlog, Cell& cell) {
+        if (backlog) cell.state = backlog->state_of(cell, ledger.step(), rules);
+        if (timelines) timelines->retire(slot, cell, rules);
     }
 
     SLUICE_DETAIL_APART const Outcome& advance_in_full(Slot& slot, Cell& cell, DemandId demand, RunKey begin,

@@ -289,9 +289,9 @@ private:
             if (!slot->runs) continue;
             for (const Backlog::Credited& each : engine.ledger.backlogs.of(*local).credits)
                 theirs.ledger.backlogs.of_or_new(*slot).add_credit(
-                    {2 * step_in_target(each.moment / 2),
-                     RuleCache::key_of(theirs.rules.intern(engine.rules.credit(RuleCache::credit_in(each.credit))),
-                                       theirs.queue)});
+                    2 * step_in_target(each.moment / 2),
+                    RuleCache::key_of(theirs.rules.intern(engine.rules.credit(RuleCache::credit_in(each.credit))),
+                                      theirs.queue));
         }
         for (const FirstUse& each : first_uses_) {
             if (each.closed_in) continue;

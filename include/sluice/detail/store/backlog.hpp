@@ -11,7 +11,6 @@
 
 #include "../base/list.hpp"
 #include "../base/owned.hpp"
-#include "../base/paged.hpp"
 #include "../rule/rule_cache.hpp"
 #include "read_table.hpp"
 
@@ -54,6 +53,9 @@ struct Backlog {
         CreditId credit;
     };
 
+    Slot* slot = nullptr;     // Null while it is in the pool.
+    Backlog* next = nullptr;  // In its bucket.
+
     UsageMask quiet = 0;  // Reads that need nothing anywhere in the resource.
     // All reads that are put off have these in common.
     QueueIndex queue{};
@@ -69,8 +71,6 @@ struct Backlog {
     Ranges<Mark> marks;
     std::array<DemandId, 8> marked{};
 
-    Slot* slot = nullptr;  // Null while it is in the pool.
-
     // Many cells that needed nothing are a reason to put reads off.
     SLUICE_DETAIL_HOT void note(Reading reading) {
         quiet_cells = reading.loud ? 0 : quiet_cells + reading.quiet;
@@ -81,14 +81,15 @@ struct Backlog {
     // Whether reads have visited as many cells as a look at all runs would.
     bool is_worth_a_look() const { return quiet_cells > cells_for_a_look(); }
 
-    SLUICE_DETAIL_HOT void add_credit(const Credited& latest) {
+    SLUICE_DETAIL_HOT void add_credit(std::uint64_t moment, RuleCache::CreditKey credit) {
         // From the back, since a frame's barriers come in few kinds by turns.
-        Credited carried = latest;
+        RuleCache::CreditKey carried = credit;
         for (Credited* each = credits.end(); each != credits.begin();) {
-            std::swap(*--each, carried);
-            if (carried.credit == latest.credit) return;
+            std::swap((--each)->moment, moment);
+            std::swap(each->credit, carried);
+            if (carried == credit) return;
         }
-        add_oldest(carried);
+        add_oldest({moment, carried});
     }
 
     // The cell's state with the credit of the barriers since its last use.
@@ -125,7 +126,11 @@ public:
     RangeStore<Mark> marks;
 
     // The slot must have one.
-    SLUICE_DETAIL_HOT Backlog& of(const Slot& slot) const { return *by_resource_.at(index_of(slot.id)); }
+    SLUICE_DETAIL_HOT Backlog& of(const Slot& slot) const {
+        Backlog* backlog = buckets_[bucket_of(slot)];
+        while (!SLUICE_DETAIL_USUALLY(backlog->slot == &slot)) backlog = backlog->next;
+        return *backlog;
+    }
 
     SLUICE_DETAIL_HOT Backlog& of_or_new(Slot& slot) { return slot.lag == Slot::Lag::none ? lend(slot) : of(slot); }
 
@@ -137,6 +142,9 @@ public:
         backlog.quiet = backlog.quiet_cells = backlog.enough_cells = 0;
         backlog.has_marks = false;
         backlog.marked = {};
+        Backlog** link = &buckets_[bucket_of(slot)];
+        while (*link != &backlog) link = &(*link)->next;
+        *link = backlog.next;
         backlog.slot = nullptr;
         slot.lag = Slot::Lag::none;
         idle_.push_back(&backlog);
@@ -150,19 +158,35 @@ public:
     }
 
 private:
-    SLUICE_DETAIL_APART Backlog& lend(Slot& slot) {
-        if (idle_.empty()) {
-            idle_.push_back(&all_.add());
-            idle_.reserve(all_.size());
+    // A slot has no room for a pointer. Going by its address, the search needn't wait for anything in it.
+    SLUICE_DETAIL_HOT std::size_t bucket_of(const Slot& slot) const {
+        return reinterpret_cast<std::uintptr_t>(&slot) / 16 & last_bucket_;
+    }
+
+    void link(Backlog& backlog) { backlog.next = std::exchange(buckets_[bucket_of(*backlog.slot)], &backlog); }
+
+    SLUICE_DETAIL_COLD void grow() {
+        idle_.reserve(all_.size() + 1);
+        if (4 * all_.size() >= buckets_.size()) {
+            buckets_ = List<Backlog*>(all_.size() ? 2 * buckets_.size() : 64);
+            last_bucket_ = buckets_.size() - 1;
+            for (Backlog* each : all_) link(*each);
         }
-        Backlog& backlog = *(by_resource_[index_of(slot.id)] = idle_.pop_back());
+        idle_.push_back(&all_.add());
+    }
+
+    SLUICE_DETAIL_APART Backlog& lend(Slot& slot) {
+        if (idle_.empty()) grow();
+        Backlog& backlog = *idle_.pop_back();
         backlog.slot = &slot;
+        link(backlog);
         backlog.marks.shape = slot.shape;
         slot.lag = Slot::Lag::credits;
         return backlog;
     }
 
-    Paged<Backlog*> by_resource_;
+    List<Backlog*> buckets_;
+    std::size_t last_bucket_ = 0;
     Owned<Backlog> all_;
     List<Backlog*> idle_;
 };

@@ -54,10 +54,10 @@ public:
     };
 
     // A table may come into use many frames after its backlog, when they should no longer allocate.
-    ReadTable() { rows_.reserve(buckets_.size() / 2); }
+    ReadTable() { rows_.reserve(buckets_.size() / buckets_for_a_row); }
 
     std::span<const Row> rows() const { return rows_.view(); }
-    bool is_full() const { return rows_.size() * 2 == buckets_.size(); }
+    bool is_full() const { return rows_.size() * buckets_for_a_row == buckets_.size(); }
 
     // Null if there is none.
     SLUICE_DETAIL_HOT Row* find(const Read& read) { return find(read, 0); }
@@ -77,6 +77,9 @@ public:
     }
 
 private:
+    // A longer chain costs a mispredicted branch.
+    static constexpr std::size_t buckets_for_a_row = 8;
+
     SLUICE_DETAIL_HOT Row* find(const Read& read, unsigned ignored_bits) {
         for (std::uint32_t at = bucket_of(read); at;) {
             Row& row = rows_[at - 1];
@@ -100,8 +103,8 @@ private:
     }
 
     List<Row> rows_;
-    List<std::uint32_t> buckets_ = List<std::uint32_t>(8);
-    unsigned shift_ = 61;
+    List<std::uint32_t> buckets_ = List<std::uint32_t>(32);
+    unsigned shift_ = 64 - 5;
 };
 
 }  // namespace sluice::detail

@@ -253,15 +253,16 @@ private:
         const Timelines* timelines = engine_.timelines.get();
         const auto is_over = [&](Tick its) { return timelines && timelines->is_finished(backlog.queue, its); };
         backlog.has_marks = true;
+        const std::uint32_t as_latest = bit * (Mark::quiet | Mark::latest);
         const auto add = [&](Mark& mark) {
-            // A later read stands for one that the host has waited for.
             if (step > mark.step) {
+                // A later read stands for one that the host has waited for.
                 const std::uint32_t earlier =
                     is_over(mark.tick) ? 0 : mark.those(Mark::earlier) | mark.those(Mark::latest);
-                mark = {step, tick, mark.those(Mark::quiet) | earlier * Mark::earlier};
+                mark = {step, tick, mark.those(Mark::quiet) | earlier * Mark::earlier | as_latest};
+            } else {
+                mark.masks |= step == mark.step ? as_latest : bit * (Mark::quiet | (is_over(tick) ? 0 : Mark::earlier));
             }
-            const std::uint32_t when = step == mark.step ? Mark::latest : is_over(tick) ? 0 : Mark::earlier;
-            mark.masks |= bit * (Mark::quiet | when);
         };
         if (slot.shape.is_whole(box)) return backlogs().marks.update_all(backlog.marks, add);
         backlogs().marks.update(backlog.marks, box, [&](Mark& mark, RunKey, RunKey) { add(mark); });
