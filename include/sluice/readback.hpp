@@ -71,6 +71,7 @@ public:
     /// If it is dropped, so are the reads.
     Result record(Steps& recorder, VkCommandBuffer cmd) {
         if (const Result result = check_batch(recorder, cmd); result != Result::ok || queued_.empty()) return result;
+        target_.open();
         for (const BufferRead& read : buffers_)
             recorder.use(detail::Ids::make<Buffer>(read.id), usage::copy_src, {read.copy.srcOffset, read.copy.size});
         for (const ImageRead& read : images_)
@@ -83,7 +84,7 @@ public:
         recorder.flush(cmd);
 
         const std::shared_ptr<detail::Receipt> receipt = staging_.ring.close();
-        target_.open(receipt);
+        target_.add(receipt);
         for (Delivery& delivery : queued_) delivery.receipt = receipt;
         recorded_.insert(recorded_.end(), queued_.begin(), queued_.end());
         cancel();

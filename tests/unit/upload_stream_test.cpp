@@ -171,6 +171,54 @@ TEST_CASE("a patch of what was released has the consumer acquire it first, in an
     CHECK(submission.waits[0].value == 2);
 }
 
+TEST_CASE("a patch that is refused leaves the release as it was") {
+    Streamed scene;
+    const auto [texture, pool] = write_texture_and_pool(scene);
+    const Buffer &other = scene.buffer("other", 64), &heir = scene.buffer("heir", 64);
+    scene.send();
+    scene.streamer.write(pool.id, 16, noise(16, 2), uniform);
+    scene.streamer.write(texture.id, band(1, 1), noise(8, 2), sampled);
+    scene.streamer.write(other.id, 0, noise(64, 2), uniform);
+    scene.tracker.alias(scene.cmd(), other.id, heir.id);
+
+    sluice::Recorder first{scene.tracker, scene.transfer}, second{scene.tracker, scene.transfer};
+    SECTION("on the tracker") { scene.refuses(scene.streamer.record(scene.cmd()), Result::aliased, "other"); }
+    SECTION("at a recorder's commit") {
+        REQUIRE(scene.streamer.record(first, scene.cmd()) == Result::ok);
+        scene.refuses(first.commit().result, Result::aliased, "other");
+    }
+    SECTION("in a list, whose earlier recorders are committed") {
+        REQUIRE(scene.streamer.record(second, scene.cmd()) == Result::ok);
+        const std::array both{&first, &second};
+        CHECK(sluice::commit(both).count == 1);
+    }
+    CHECK(scene.tracker.submit().releases.empty());
+
+    scene.tracker.begin(scene.graphics);
+    REQUIRE(scene.tracker.use(pool.id, uniform) == Result::ok);
+    const sluice::Batch acquire = scene.tracker.flush();
+    REQUIRE(acquire.buffers.size() == 1);
+    CHECK((acquire.buffers[0].srcQueueFamilyIndex == 1 && acquire.buffers[0].size == 64));
+}
+
+TEST_CASE("a patch in a recorder has the consumer acquire the release at the commit, alone or in a list") {
+    Streamed scene;
+    const auto [texture, pool] = write_texture_and_pool(scene);
+    scene.send();
+    sluice::Recorder first{scene.tracker, scene.transfer}, second{scene.tracker, scene.transfer};
+    scene.streamer.write(pool.id, 16, noise(16, 2), uniform);
+    REQUIRE(scene.streamer.record(second, scene.cmd()) == Result::ok);
+    const std::array both{&first, &second};
+    const size_t count = GENERATE(1, 2);
+    REQUIRE(sluice::commit(std::span{both}.last(count)).count == count);
+
+    const sluice::Submission submission = scene.tracker.submit();
+    REQUIRE(submission.releases.size() == 1);
+    REQUIRE(submission.releases[0].barriers.buffers.size() == 1);
+    CHECK(submission.releases[0].ticket == sluice::Ticket{scene.graphics, 1});
+    CHECK(submission.releases[0].barriers.buffers[0].srcQueueFamilyIndex == 1);
+}
+
 TEST_CASE("what was released and never used can be patched and read back") {
     Streamed scene;
     const auto [texture, pool] = write_texture_and_pool(scene);

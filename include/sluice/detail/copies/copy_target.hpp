@@ -73,12 +73,16 @@ public:
         if (result != Result::ok) return result;
 
         const std::span<Claim> claims{claims_.begin(), claims_.end()};
-        if (const Refusal refusal = stream_->is_local() ? cuts_.find(*stream_, claims, family())
-                                                        : static_cast<Core*>(stream_)->submissions.take_back(claims))
+        if (const Refusal refusal = cuts_.find(*stream_, claims, family()))
             return stream_->context.fail(refusal, batch);
         const Claim* claim = claims.data();
         for_each_copy([&](const Call& call) {
-            if (!claim++->follows_discard && result == Result::ok) result = checker().admits(call);
+            CheckedUse use;
+            if (claim++->follows_discard || result != Result::ok) return;
+            result = checker().find(call, Demand::Kind::use, use);
+            if (result != Result::ok || !use.slot) return;
+            if (const Refusal refusal = cuts_.find_other_refusal(*stream_, use, Allowed::any))
+                result = stream_->context.fail(refusal, call);
         });
         return result;
     }
@@ -90,15 +94,20 @@ public:
         return stream_->engine.rules.demand(stream_->demands.demand_on_queue(usage, traits, queue_kind::all)).layout;
     }
 
-    // Its steps come next.
-    void open(const std::shared_ptr<Receipt>& receipt) {
-        if (!stream_->is_local()) return receipt->commit(static_cast<Core*>(stream_)->submissions.ticket());
+    // Nothing can refuse the batch any more, and its steps come next.
+    void open() {
+        if (!stream_->is_local()) submissions().take_back(cuts_);
+    }
+
+    void add(const std::shared_ptr<Receipt>& receipt) {
+        if (!stream_->is_local()) return receipt->commit(submissions().ticket());
         recording().require({queue_, family()});
         recording().copies.add(receipt);
         for (const Claim& claim : claims_) recording().copies.claims.push_back(claim);
     }
 
 private:
+    Submissions& submissions() const { return static_cast<Core*>(stream_)->submissions; }
     Recording& recording() const { return *static_cast<Recording*>(stream_); }
     std::uint32_t family() const { return stream_->context.queues.family(queue_); }
 

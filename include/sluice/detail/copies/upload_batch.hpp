@@ -50,9 +50,10 @@ public:
         if (const Refusal refusal = flush_host_writes()) return checker_.fail(refusal, call);
         if (buffers_.all.empty() && images_.all.empty()) return Result::ok;
 
+        target_.open();
         declare_host_writes();
         staging.declare(steps, usage::copy_src);
-        target_.open(staging.ring.close());
+        target_.add(staging.ring.close());
         record_copies(cmd);
         hands_over() ? declare_releases() : declare_next_usages();
         steps.flush(cmd);

@@ -66,8 +66,10 @@ private:
     Failure join(std::size_t most, std::size_t& count) {
         joined_.restart();
         joined_.modes.set(Modes::observed, false);
-        for (count = 0; count < most; ++count)
+        for (count = 0; count < most; ++count) {
             if (const Failure failure = at(count).add_to(joined_, Allowed::none)) return failure;
+            for (const Claim& claim : at(count).copies.claims) joined_.copies.claims.push_back(claim);
+        }
         return {};
     }
 
@@ -91,14 +93,6 @@ inline Failure check_recorders(Core& tracker, std::span<Recorder* const> recorde
     return {};
 }
 
-// Call it once nothing but the state of its ranges can refuse the recorder.
-inline Failure prepare_copies(Committer& recording, Stream& target) {
-    List<Claim>& claims = recording.copies.claims;
-    if (claims.empty()) return {};
-    if (!target.is_local()) return {static_cast<Core&>(target).submissions.take_back({claims.begin(), claims.end()})};
-    return {CutReleases{}.find(target, {claims.begin(), claims.end()}, recording.needs.family)};
-}
-
 inline void end_commit(Committer& recording, Stream& target) {
     recording.end_recording();
     if (target.is_local())
@@ -116,8 +110,6 @@ inline SharedEntry commit_recorders(Committer& first, std::span<Recorder* const>
 
     std::size_t count = 1;
     Failure failure = check_recorders(tracker, recorders);
-    for (std::size_t n = 0; n < recorders.size() && !failure; ++n)
-        failure = prepare_copies(static_cast<Committer&>(*Internals::stream(*recorders[n])), tracker);
     if (!failure)
         failure =
             recorders.size() == 1 ? first.add_to(tracker, Allowed::any) : SharedCommit{tracker, recorders}.run(count);
@@ -143,7 +135,6 @@ inline Batch commit_into(Committer& secondary, Stream* primary) {
     primary->catch_up();
 
     Failure failure = primary->is_step_open() ? Failure{refusal::open_step} : secondary.check_against(*primary);
-    if (!failure) failure = prepare_copies(secondary, *primary);
     if (!failure)
         failure = secondary.add_to(*primary, primary->modes.has(Modes::in_pass) ? Allowed::local_read : Allowed::any);
     if (failure) return refused(secondary.fail(failure, action));

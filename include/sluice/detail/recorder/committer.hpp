@@ -40,12 +40,22 @@ public:
         if ((starts_resumed || target.is_suspended()) && allowed == Allowed::any) allowed = Allowed::none;
         if (const Refusal refusal = check_passes(target)) return {refusal};
         target.start_recording();
+        if (const Refusal refusal = cuts_.find(target, {copies.claims.begin(), copies.claims.end()}, needs.family))
+            return {refusal};
         if (std::exchange(target_, &target) != &target) translations_.clear();
         Recording* const primary = target.is_local() ? static_cast<Recording*>(&target) : nullptr;
         const QueueNeeds primary_needed = primary ? primary->needs : QueueNeeds{};
         if (primary) primary->require(needs);
 
-        if (const Failure failure = declare_entries(allowed)) {
+        Failure failure = declare_entries(allowed);
+        if (!failure && !cuts_.all().empty()) {
+            // That was a trial. Only a tracker gets here, since a recorder's releases aren't submitted.
+            target.engine.ledger.drop_step();
+            static_cast<Core&>(target).submissions.take_back(cuts_);
+            cuts_.clear();
+            failure = declare_entries(allowed);
+        }
+        if (failure) {
             target.engine.ledger.drop_step();
             if (primary) primary->needs = primary_needed;
             return failure;
@@ -128,7 +138,7 @@ private:
         if (!from || !to) return {removed_before_commit, from ? alias.to : alias.from};
         for (Slot* slot : {from, to}) {
             const CheckedUse use{slot, slot->shape.whole(), target.engine.operation(Demand::Kind::hand_over)};
-            if (const Refusal refusal = find_refusal(target, use, Allowed::any)) return {refusal, slot->id};
+            if (const Refusal refusal = cuts_.find_other_refusal(target, use, Allowed::any)) return {refusal, slot->id};
             target.engine.ledger.touch(*slot, use.box);
         }
         const bool needs_barrier = !target.is_local() || !static_cast<Recording&>(target).defers(*from, *to);
@@ -232,7 +242,7 @@ private:
     SLUICE_DETAIL_APART Refusal check_first_use(const CheckedUse& use, Allowed allowed) const {
         // The commit gives it new memory first, and with that a state that refuses nothing.
         const auto gets_memory = [&](const Alias& alias) { return alias.to == use.slot->id; };
-        const Refusal refusal = find_refusal(*target_, use, allowed);
+        const Refusal refusal = cuts_.find_other_refusal(*target_, use, allowed);
         return refusal && std::any_of(aliases.begin(), aliases.end(), gets_memory) ? Refusal{} : refusal;
     }
 
@@ -332,6 +342,7 @@ private:
     std::uint64_t entry_step_ = 0;  // In the target.
     List<FirstUse> first_uses_;     // Those that the entry doesn't say all of.
     List<Pair> tables_, credited_;
+    CutReleases cuts_;
     QuietCommit quiet_{*this};
     List<Translation> translations_;  // By local state.
     Scope needed_;

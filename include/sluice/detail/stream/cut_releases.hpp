@@ -33,13 +33,13 @@ public:
 
     // Looks at the releases that the stream has made to other families than `family`. It changes no state.
     Refusal find(Stream& stream, std::span<Claim> claims, std::uint32_t family) {
-        cuts_.clear();
+        clear();
         for (Claim& claim : claims) note(stream, claim, family);
 
         Refusal refusal;
         Cut* kept = cuts_.begin();
         for (const Cut& cut : cuts_) {
-            if (are_discarded(cut.region.id, cut.region.box)) continue;
+            if (are(First::discards, cut.region.id, cut.region.box)) continue;
             if (is_unsubmitted(stream, cut.region))
                 refusal = {Result::released,
                            "an earlier batch of this submission has released what it copies a part of. Submit first, "
@@ -49,12 +49,39 @@ public:
         cuts_.erase_from(kept);
         for (const Claim& claim : claims)
             if (Ranges<First>* ranges = firsts_.find(index_of(claim.id))) store_.fill(*ranges, {});
+        for (const Cut& cut : cuts_)
+            store_.update(firsts_[index_of(cut.region.id)], cut.region.box,
+                          [](First& first, RunKey, RunKey) { first = First::cuts; });
+        return refusal;
+    }
+
+    void clear() {
+        for (const Cut& cut : cuts_) store_.fill(firsts_[index_of(cut.region.id)], {});
+        cuts_.clear();
+    }
+
+    // Like `find_refusal`, but passes over the cut releases. So they needn't be acquired for a call that is refused.
+    Refusal find_other_refusal(Stream& stream, const CheckedUse& use, Allowed allowed) const {
+        if (cuts_.empty() || !update_cells(stream, *use.slot)) return find_refusal(stream, use, allowed);
+        Slot& slot = *use.slot;
+        Refusal refusal;
+        for (const CheckedUse& each : {use, other_aspect_of(stream, use)}) {
+            if (!each.demand) continue;
+            const auto look_at = [&](const Box& part) {
+                if (!refusal && !are(First::cuts, slot.id, part))
+                    refusal = preview_refusal(stream, {&slot, part, each.demand}, allowed);
+            };
+            stream.engine.ledger.catch_up(slot, each.box);
+            slot.for_each(each.box, [&](const Cell&, RunKey begin, RunKey end) {
+                slot.runs ? slot.keys().for_each_box(begin, end, look_at) : look_at(each.box);
+            });
+        }
         return refusal;
     }
 
 private:
-    // What the first claim on a range does.
-    enum class First : std::uint8_t { nothing, discards, keeps };
+    // What the first claim on a range does. After `find`, only the cut releases have one.
+    enum class First : std::uint8_t { nothing, discards, keeps, cuts };
 
     void note(Stream& stream, Claim& claim, std::uint32_t family) {
         Slot* slot = stream.engine.ledger.find(claim.id);
@@ -73,14 +100,15 @@ private:
 
         Ranges<First>& ranges = firsts_[index_of(claim.id)];
         ranges.shape = slot->shape;
-        claim.follows_discard = are_discarded(claim.id, claim.box);
+        claim.follows_discard = are(First::discards, claim.id, claim.box);
         store_.update(ranges, claim.box, [&](First& first, RunKey, RunKey) {
             if (first == First::nothing) first = claim.discards ? First::discards : First::keeps;
         });
     }
 
-    bool are_discarded(ResourceId id, const Box& box) {
-        return firsts_[index_of(id)].all_of(box, [](First first, RunKey, RunKey) { return first == First::discards; });
+    bool are(First wanted, ResourceId id, const Box& box) const {
+        const Ranges<First>* ranges = firsts_.find(index_of(id));
+        return ranges && ranges->all_of(box, [&](First first, RunKey, RunKey) { return first == wanted; });
     }
 
     // A release's cells agree in all that is asked here.

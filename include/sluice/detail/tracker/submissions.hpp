@@ -94,13 +94,13 @@ public:
 
     bool is_finished(Ticket ticket) const { return context_.queues.is_finished(ticket); }
 
-    // Makes released ranges ready for copies on the current queue. Where they must, the queues that they were released
-    // to acquire them, in a submission that `submit` hands back.
-    Refusal take_back(std::span<Claim> claims) {
+    // Makes released ranges ready for copies on the current queue. The queues that they were released to acquire them,
+    // in a submission that `submit` hands back.
+    void take_back(const CutReleases& cuts) {
+        if (cuts.all().empty()) return;
         const QueueIndex own = engine_.queue;
-        if (const Refusal refusal = cuts_.find(stream_, claims, context_.queues.family(own))) return refusal;
-        if (cuts_.all().empty()) return {};
-        for (const auto& [region, target] : cuts_.all()) {
+        for (const auto& [region, target] : cuts.all()) {
+            if (!region.exists()) continue;
             engine_.queue = target;
             follow_submission();
             update_cells(stream_, *region.slot);
@@ -115,7 +115,6 @@ public:
         engine_.queue = own;
         engine_.submission_has_work = true;
         follow_submission();
-        return {};
     }
 
     Refusal unfinished() const {
@@ -280,7 +279,6 @@ private:
 
     List<VkSemaphoreSubmitInfo> acquires_;  // The swapchain's semaphores that the open submission waits for.
     List<VkSemaphoreSubmitInfo> semaphores_;
-    CutReleases cuts_;
     List<Ownership::Late> late_acquires_;
     List<Release> releases_;
     List<BarrierList::Bound> bounds_;
