@@ -121,8 +121,9 @@ private:
         needed_ = recorded_scope;
         for (const Alias& alias : aliases)
             if (const Failure failure = check_alias(alias, allowed)) return failure;
+        const bool checks_all = allowed != Allowed::any || target_->modes.fast_path_off();
         for (Slot* local : used.all()) {
-            if (repeats_reads(*local)) continue;
+            if (takes_short_cut(*local, checks_all)) continue;
             if (const Failure failure = declare_resource(*local, allowed)) return failure;
         }
         const VkQueueFlags flags = target_->queue_flags();
@@ -145,14 +146,23 @@ private:
         return needs_barrier && allowed != Allowed::any ? Failure{refusal::barrier_in_suspension, alias.to} : Failure{};
     }
 
-    // Whether the recorder only reads the resource, in ways that the target knows to need nothing. Those can't be
-    // refused, and are left for `repeat_reads`.
-    SLUICE_DETAIL_HOT bool repeats_reads(const Slot& local) {
+    // For a resource that is in one state here. Reads that the target knows to need nothing can't be refused, and are
+    // left for `repeat_reads`. False if it takes `declare_resource`.
+    SLUICE_DETAIL_HOT bool takes_short_cut(const Slot& local, bool checks_all) {
         Slot* slot = target_->engine.ledger.find(local.id);
         if (!slot || local.runs) return false;
         if (local.lag == Slot::Lag::reads) return repeats_table(local, *slot);
-        const UsageMask usages = translate(local.whole.state).usages;
-        return usages && quiet_.are_settled(local, *slot, usages);
+        const Translation& translation = translate(local.whole.state);
+        if (translation.usages && quiet_.are_settled(local, *slot, translation.usages)) return true;
+
+        if (checks_all || !translation.entry || translation.needs_full_check || slot->needs_full_check() ||
+            slot->shape.traits.kept != local.shape.traits.kept || !target_->used.has(*slot) ||
+            !target_->engine.ledger.declare_first(*slot, translation.entry))
+            return false;
+        needed_ |= translation.scope;
+        if (translation.closed)
+            first_uses_.push_back({{slot, slot->shape.whole(), translation.entry}, local.whole.state, no_moment()});
+        return true;
     }
 
     SLUICE_DETAIL_APART bool repeats_table(const Slot& local, Slot& slot) {
