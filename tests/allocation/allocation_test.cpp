@@ -6,10 +6,10 @@
 namespace {
 
 template <class Frame>
-size_t warm_allocations(Frame frame) {
+size_t warm_allocations(Frame frame, int rounds = 3) {
     for (int round = 0; round < 3; ++round) frame();
     const size_t before = bench::allocation_count();
-    for (int round = 0; round < 3; ++round) frame();
+    for (int round = 0; round < rounds; ++round) frame();
     return bench::allocation_count() - before;
 }
 
@@ -72,5 +72,25 @@ TEST_CASE("a warm frame allocates nothing, on a tracker, a recorder or a plan") 
                   plan.commit();
                   end_frame();
               }));
+    }
+}
+
+// What the tracker knows decides which way a commit goes, and that changes for some frames.
+TEST_CASE("a recorder stays warm while the tracker settles") {
+    for (const char* name : bench::trace_names) {
+        INFO(name);
+        const bench::Trace trace{name};
+        sluice::Tracker tracker;
+        const bench::Replay replay{tracker, trace};
+        sluice::Recorder recorder{tracker};
+        const auto frame = [&] {
+            recorder.reset();
+            for (const bench::Step& step : trace.frame) {
+                replay.declare(recorder, step);
+                static_cast<void>(recorder.flush());
+            }
+            static_cast<void>(recorder.commit());
+        };
+        CHECK(0 == warm_allocations(frame, 12));
     }
 }

@@ -117,6 +117,7 @@ private:
         first_uses_.clear();
         quiet_.start(*target_);
         tables_.clear();
+        tables_.reserve(used.all().size());  // The first may come frames later, once the target's reads have settled.
         credited_.clear();
         needed_ = recorded_scope;
         for (const Alias& alias : aliases)
