@@ -222,15 +222,13 @@ public:
         Cursor run = find(root, begin, hint);
         while (widens && run.begin() != 0 && is_due(run.value()) && is_due(run.previous().value()))
             run = run.previous();
-        for (;;) {
+        for (const Cursor first = run;;) {
             const RunKey run_end = run.end();
             const bool was_due = is_due(run.value());
             if (was_due) change(run.begin(), run_end, run.value());
-            run = merge_with_previous(root, run);
             run.advance();
-            if (!run.leaf) return;
-            if (run_end >= end && !(widens && was_due && is_due(run.value())))
-                return static_cast<void>(merge_with_previous(root, run));
+            if (!run.leaf || (run_end >= end && !(widens && was_due && is_due(run.value()))))
+                return merge_up_to(root, first, run_end);
         }
     }
 
@@ -367,10 +365,14 @@ private:
     // Appends the items of `from`, starting with the one at `first`, to `to`. Its end goes along.
     template <class Kind>
     static void move_tail(Kind& from, std::uint32_t first, Kind& to) {
-        for (std::uint32_t at = first; at < from.count; ++at)
-            insert_at(to, to.count, std::exchange(from.keys[at], no_key), from.items[at]);
-        to.keys[to.count] = std::exchange(from.keys[from.count], no_key);
-        from.count = first;
+        const std::size_t end = std::exchange(from.count, first);
+        std::size_t count = to.count;
+        for (std::size_t at = first; at < end; ++at, ++count) {
+            to.keys[count] = std::exchange(from.keys[at], no_key);
+            to.items[count] = from.items[at];
+        }
+        to.keys[count] = std::exchange(from.keys[end], no_key);
+        to.count = static_cast<std::uint32_t>(count);
     }
 
     static std::uint32_t position_in_parent(const Node* node) {
@@ -451,6 +453,33 @@ private:
     SLUICE_DETAIL_LOOP void merge_both(Node*& root, Cursor run, bool joins_after) {
         run = merge_with_previous(root, run);
         if (joins_after) merge_with_next(root, run);
+    }
+
+    // Merges equal neighbours that meet at `run`, at the key `end` or in between. That takes one pass over each leaf.
+    SLUICE_DETAIL_LOOP void merge_up_to(Node*& root, Cursor run, RunKey end) {
+        for (; run.leaf && run.begin() <= end; run.advance()) {
+            run = merge_with_previous(root, run);
+            Leaf& leaf = *run.leaf;
+            std::size_t at = run.at + 1;
+            for (; at < leaf.count && leaf.keys[at] <= end; ++at) {
+                if (leaf.items[at] == run.value()) continue;
+                leaf.keys[++run.at] = leaf.keys[at];
+                run.value() = leaf.items[at];
+            }
+            if (at == run.at + 1) continue;
+            close_gap(leaf, run.at + 1, at);
+            if (leaf.parent) run = mend(root, {&leaf, run.at + 1}, run);
+        }
+    }
+
+    // Erases the runs [to, from).
+    SLUICE_DETAIL_HOT static void close_gap(Leaf& leaf, std::size_t to, std::size_t from) {
+        for (; from < leaf.count; ++from, ++to) {
+            leaf.keys[to] = leaf.keys[from];
+            leaf.items[to] = leaf.items[from];
+        }
+        leaf.count = static_cast<std::uint32_t>(to);
+        for (RunKey key = leaf.keys[from]; to <= from; ++to) leaf.keys[to] = std::exchange(key, no_key);
     }
 
     // Repairs the tree after `erased` left its leaf. A sparse leaf moves into the one before, so memory follows runs.
