@@ -87,7 +87,8 @@ public:
 
     // All that an image needs, or a buffer in one state.
     SLUICE_DETAIL_HOT const Outcome& advance_state(Slot& slot, Cell& cell, DemandId demand, RunKey begin, RunKey end) {
-        if (timelines || slot.needs_full_check()) return advance_in_full(slot, cell, demand, begin, end);
+        if (timelines || slot.needs_full_check()) [[unlikely]]
+            return advance_in_full(slot, cell, demand, begin, end);
         const Outcome& outcome = rules.outcome(cell.state, demand, first_queue);
         cell.state = outcome.next;
         return outcome;

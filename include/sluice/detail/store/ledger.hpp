@@ -277,11 +277,12 @@ public:
     // `meet(slot, demand)`.
     template <class Meet>
     SLUICE_DETAIL_HOT void drain_whole(Meet meet) {
-        // The slots of a large step have left the cache since they were declared.
-        constexpr std::size_t distance = 16;
-        Slot** const last_to_prefetch = whole_.size() > distance ? whole_.end() - distance : whole_.begin();
+        // The slots of a large step have left the cache since they were declared. A smaller one would only pay for it.
+        constexpr std::size_t large = 4096, distance = 16;
+        Slot** const last_to_prefetch = whole_.size() > large ? whole_.end() - distance : whole_.begin();
         for (Slot **next = whole_.begin(), **end = whole_.end(); next != end; ++next) {
-            if (next < last_to_prefetch) prefetch<0, sizeof(Slot)>(next[distance]);
+            if (next < last_to_prefetch) [[unlikely]]
+                prefetch<0, sizeof(Slot)>(next[distance]);
             Slot* slot = *next;
             if (slot->runs || !slot->whole.pending) [[unlikely]]
                 continue;
