@@ -338,7 +338,7 @@ private:
         node->is_leaf() ? leaves_.give(&as_leaf(node)) : branches_.give(&as_branch(node));
     }
 
-    // Both shifts carry items along instead of copying a block, which compilers would turn into a slow library call.
+    // It carries items along instead of copying a block, which compilers would turn into a slow library call.
     template <class Kind, class Item>
     SLUICE_DETAIL_HOT static void insert_at(Kind& node, std::size_t at, RunKey key, Item item) {
         const std::size_t last = node.count++;
@@ -352,14 +352,14 @@ private:
     }
 
     template <class Kind>
-    SLUICE_DETAIL_HOT static void erase_at(Kind& node, std::size_t at) {
-        RunKey key = std::exchange(node.keys[node.count], no_key);
-        auto item = node.items[--node.count];
-        std::swap(node.keys[node.count], key);
-        for (std::size_t place = node.count; place-- > at;) {
-            std::swap(node.keys[place], key);
-            std::swap(node.items[place], item);
+    SLUICE_DETAIL_HOT static void erase_at(Kind& node, std::size_t at, std::size_t count = 1) {
+        std::size_t from = at + count;
+        for (; from < node.count; ++from, ++at) {
+            node.keys[at] = node.keys[from];
+            node.items[at] = node.items[from];
         }
+        node.count = static_cast<std::uint32_t>(at);
+        for (RunKey key = node.keys[from]; at <= from; ++at) node.keys[at] = std::exchange(key, no_key);
     }
 
     // Appends the items of `from`, starting with the one at `first`, to `to`. Its end goes along.
@@ -467,19 +467,9 @@ private:
                 run.value() = leaf.items[at];
             }
             if (at == run.at + 1) continue;
-            close_gap(leaf, run.at + 1, at);
+            erase_at(leaf, run.at + 1, at - run.at - 1);
             if (leaf.parent) run = mend(root, {&leaf, run.at + 1}, run);
         }
-    }
-
-    // Erases the runs [to, from).
-    SLUICE_DETAIL_HOT static void close_gap(Leaf& leaf, std::size_t to, std::size_t from) {
-        for (; from < leaf.count; ++from, ++to) {
-            leaf.keys[to] = leaf.keys[from];
-            leaf.items[to] = leaf.items[from];
-        }
-        leaf.count = static_cast<std::uint32_t>(to);
-        for (RunKey key = leaf.keys[from]; to <= from; ++to) leaf.keys[to] = std::exchange(key, no_key);
     }
 
     // Repairs the tree after `erased` left its leaf. A sparse leaf moves into the one before, so memory follows runs.
