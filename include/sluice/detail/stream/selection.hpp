@@ -17,8 +17,10 @@ SLUICE_DETAIL_HOT bool to_box(const Shape& shape, ByteRange bytes, Box& box) {
 
 // Where `count` mips or layers from `first` on end, among `all`. At most `first` if they don't fit.
 SLUICE_DETAIL_HOT std::uint64_t end_of(std::uint64_t first, std::uint32_t count, std::uint64_t all) {
+    constexpr std::uint32_t remaining = VK_REMAINING_MIP_LEVELS;
+    static_assert(remaining == VK_REMAINING_ARRAY_LAYERS);
     if (SLUICE_DETAIL_USUALLY(first + count <= all)) return first + count;
-    return count == VK_REMAINING_MIP_LEVELS ? all : 0;  // VK_REMAINING_ARRAY_LAYERS is the same number.
+    return count == remaining ? all : 0;
 }
 
 SLUICE_DETAIL_HOT bool to_box(const Shape& shape, const VkImageSubresourceRange& range, Box& box) {
