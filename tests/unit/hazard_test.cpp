@@ -196,6 +196,26 @@ TEST_CASE_METHOD(Scene, "states survive the renumbering that a great variety of 
                Only(from(COPY, TRANSFER_WRITE).to(COPY, TRANSFER_WRITE).mips(2, 1)));
 }
 
+// A step of this size prefetches its slots.
+TEST_CASE_METHOD(Scene, "each of thousands of buffers in one step gets its barrier") {
+    std::vector<sluice::Buffer> buffers(5000);
+    std::vector<VkBuffer> unserved;
+    for (sluice::Buffer& each : buffers) {
+        each = add(buffer_info());
+        unserved.push_back(handle<VkBuffer>(handles));
+        tracker.use(each, usage::copy_dst);
+    }
+    CHECK_THAT(tracker.flush(), NoBarrier());
+
+    for (const sluice::Buffer each : buffers) tracker.use(each, compute_reads);
+    const Barrier expected = from(COPY, TRANSFER_WRITE).to(COMPUTE, STORAGE_READ).bytes(0, 1024);
+    const sluice::Batch batch = tracker.flush();
+    CHECK(batch.buffers.size() == buffers.size());
+    for (const VkBufferMemoryBarrier2& barrier : batch.buffers)
+        if (expected.is(barrier)) std::erase(unserved, barrier.buffer);
+    CHECK(unserved.empty());
+}
+
 TEST_CASE_METHOD(Scene, "a usage and its discarding twin in one step keep the contents, in either order") {
     const bool discard_first = GENERATE(false, true);
     constexpr sluice::Usage copy = usage::copy_dst.in_layout(GENERAL);
