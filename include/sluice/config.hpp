@@ -5,6 +5,7 @@
 
 #include <vulkan/vulkan_core.h>
 
+#include "detail/vulkan/device.hpp"
 #include "error_callback.hpp"
 #include "result.hpp"
 
@@ -36,24 +37,48 @@ struct Config {
     /// empty, messages go to standard error.
     ErrorCallback on_error = {};
 
-    /// One with the device's functions. `synchronization2` says whether that feature is enabled, which Vulkan can't be
-    /// asked. Without it, or if the device lacks its functions, barriers are lowered and there are no split barriers.
+    /// Barriers also get what this driver needs, and a discard keeps the old layout where that is cheaper on it.
+    VkDriverId driver = {};
+    /// For tests and tools: the specification's least, without the bits that real drivers need. It ignores `driver`.
+    bool exact_barriers = false;
+
+    /// One with the device's functions, the features that `info` enabled, and the driver. `info` created the device.
+    /// It leaves `unified_image_layouts` to you, since your descriptors must agree.
+    static Config load(PFN_vkGetInstanceProcAddr get_address, VkInstance instance, VkPhysicalDevice physical_device,
+                       VkDevice device, const VkDeviceCreateInfo& info) {
+        Config config;
+        const detail::InstanceFunctions find{get_address, instance};
+        PFN_vkGetDeviceProcAddr get_device_address = nullptr;
+        if (!get_address || !physical_device || !device || !find(get_device_address, "vkGetDeviceProcAddr"))
+            return config;
+        const detail::EnabledFeatures enabled{info};
+        const detail::PhysicalDevice physical{find, physical_device};
+        config.find_functions({get_device_address, device}, enabled.synchronization2,
+                              detail::enables_extension(info, "VK_KHR_synchronization2"));
+        config.separate_depth_stencil_layouts = enabled.separate_depth_stencil_layouts;
+        config.separate_depth_stencil_access = enabled.maintenance7 && physical.separates_depth_stencil_access();
+        config.driver = physical.driver();
+        return config;
+    }
+
+    /// One with the device's functions alone. `synchronization2` says whether that feature is enabled. Without it, or
+    /// if the device lacks its functions, barriers are lowered and there are no split barriers.
     static Config load(PFN_vkGetDeviceProcAddr get_address, VkDevice device, bool synchronization2) {
         Config config;
-        if (!get_address) return config;
-        const auto find = [&]<class Function>(Function& function, const char* name, const char* older_name) {
-            PFN_vkVoidFunction found = get_address(device, name);
-            if (!found && older_name) found = get_address(device, older_name);
-            function = reinterpret_cast<Function>(found);
-        };
-        if (synchronization2) {
-            find(config.cmd_pipeline_barrier2, "vkCmdPipelineBarrier2", "vkCmdPipelineBarrier2KHR");
-            find(config.cmd_set_event2, "vkCmdSetEvent2", "vkCmdSetEvent2KHR");
-            find(config.cmd_wait_events2, "vkCmdWaitEvents2", "vkCmdWaitEvents2KHR");
-            find(config.cmd_reset_event2, "vkCmdResetEvent2", "vkCmdResetEvent2KHR");
-        }
-        if (!config.cmd_pipeline_barrier2) find(config.cmd_pipeline_barrier, "vkCmdPipelineBarrier", nullptr);
+        if (get_address) config.find_functions({get_address, device}, synchronization2, true);
         return config;
+    }
+
+private:
+    void find_functions(const detail::DeviceFunctions& find, bool synchronization2, bool may_have_extension) {
+        const auto or_extension = [&](const char* name) { return may_have_extension ? name : nullptr; };
+        if (synchronization2) {
+            find(cmd_pipeline_barrier2, "vkCmdPipelineBarrier2", or_extension("vkCmdPipelineBarrier2KHR"));
+            find(cmd_set_event2, "vkCmdSetEvent2", or_extension("vkCmdSetEvent2KHR"));
+            find(cmd_wait_events2, "vkCmdWaitEvents2", or_extension("vkCmdWaitEvents2KHR"));
+            find(cmd_reset_event2, "vkCmdResetEvent2", or_extension("vkCmdResetEvent2KHR"));
+        }
+        if (!cmd_pipeline_barrier2) find(cmd_pipeline_barrier, "vkCmdPipelineBarrier");
     }
 };
 

@@ -15,6 +15,7 @@ using sluice::Shader;
 extern VkInstance instance;
 extern VkPhysicalDevice physical_device;
 extern VkDevice device;
+extern VkDeviceCreateInfo device_info;
 extern VkQueue queue;
 extern VkCommandBuffer cmd;
 

@@ -4,6 +4,7 @@
 #include <vulkan/vulkan.h>
 
 #include <bit>
+#include <sluice/api.hpp>
 
 #include "support/catch.hpp"
 
@@ -29,6 +30,7 @@ struct LoaderDevice {
                                              .queueCreateInfoCount = 1,
                                              .pQueueCreateInfos = &queue_info};
         REQUIRE(vkCreateDevice(physical, &device_info, nullptr, &device) == VK_SUCCESS);
+        config = sluice::Config::load(vkGetInstanceProcAddr, instance, physical, device, device_info);
         vkGetDeviceQueue(device, 0, 0, &queue);
 
         REQUIRE(vkCreateBuffer(device, &buffer_info, nullptr, &buffer) == VK_SUCCESS);
@@ -61,6 +63,7 @@ struct LoaderDevice {
 
     VkBufferCreateInfo buffer_info{
         .sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, .size = 256, .usage = VK_BUFFER_USAGE_TRANSFER_DST_BIT};
+    sluice::Config config;
     VkInstance instance = VK_NULL_HANDLE;
     VkDevice device = VK_NULL_HANDLE;
     VkQueue queue = VK_NULL_HANDLE;

@@ -1,9 +1,11 @@
 #include "fill_twice.hpp"
 #include "loader_device.hpp"
 
-TEST_CASE("the functions that the loader exports record barriers") {
+TEST_CASE("a config that is loaded through the Vulkan loader knows the driver, and records barriers") {
     const LoaderDevice gpu;
-    sluice::Tracker tracker{{.cmd_pipeline_barrier2 = vkCmdPipelineBarrier2}};
+    CHECK(gpu.config.driver != VkDriverId{});
+    CHECK(gpu.config.cmd_pipeline_barrier2);
+    sluice::Tracker tracker{gpu.config};
     fill_twice(tracker, tracker.add_buffer(gpu.buffer, gpu.buffer_info), gpu.cmd,
                [&] { vkCmdFillBuffer(gpu.cmd, gpu.buffer, 0, VK_WHOLE_SIZE, 1); });
     REQUIRE(vkEndCommandBuffer(gpu.cmd) == VK_SUCCESS);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cstdlib>
 #include <string_view>
 #include <thread>
 
@@ -290,14 +291,15 @@ PFN_vkVoidFunction Device::get_address(VkDevice device, const char* name) {
     const auto plain = [](auto* function) { return reinterpret_cast<PFN_vkVoidFunction>(function); };
     const bool is_new = Driver::of(device).options_.synchronization2;
     // Without synchronization2 it stands for a device of Vulkan 1.1, which has timelines as an extension.
-    const std::string suffix = is_new ? "" : "KHR";
     const std::map<std::string, PFN_vkVoidFunction> functions{
+        // A core name can be found on an instance that is too old to call it.
+        {"vkWaitSemaphores", is_new ? plain(Driver::wait) : +[] { std::abort(); }},
+        {"vkWaitSemaphoresKHR", is_new ? nullptr : plain(Driver::wait)},
         {"vkQueueSubmit2", is_new ? plain(Driver::submit2) : nullptr},
         {"vkQueueSubmit", is_new ? nullptr : plain(Driver::submit)},
         {"vkCmdPipelineBarrier2", is_new ? plain(Driver::barrier2) : nullptr},
         {"vkCmdPipelineBarrier", plain(Driver::barrier)},
         {"vkQueuePresentKHR", plain(Driver::present)},
-        {"vkWaitSemaphores" + suffix, plain(Driver::wait)},
         {"vkCreateSemaphore", plain(Driver::create_semaphore)},
         {"vkDestroySemaphore", plain(Driver::destroy_semaphore)},
         {"vkCreateCommandPool", plain(Driver::create_pool)},

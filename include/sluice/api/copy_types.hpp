@@ -62,6 +62,26 @@ struct CopyConfig {
     PFN_vkInvalidateMappedMemoryRanges invalidate_mapped_memory_ranges = nullptr;
     /// For writing mapped linear images.
     PFN_vkGetImageSubresourceLayout get_image_subresource_layout = nullptr;
+
+    /// One with every member filled in.
+    static CopyConfig load(PFN_vkGetInstanceProcAddr get_address, VkInstance instance, VkPhysicalDevice physical_device,
+                           VkDevice device) {
+        CopyConfig config;
+        const detail::InstanceFunctions find_on_instance{get_address, instance};
+        detail::DeviceFunctions find{nullptr, device};
+        if (!get_address || !physical_device || !device || !find_on_instance(find.get_address, "vkGetDeviceProcAddr"))
+            return config;
+        config.device = device;
+        config.non_coherent_atom_size =
+            detail::PhysicalDevice{find_on_instance, physical_device}.properties.limits.nonCoherentAtomSize;
+        find(config.cmd_copy_buffer, "vkCmdCopyBuffer");
+        find(config.cmd_copy_buffer_to_image, "vkCmdCopyBufferToImage");
+        find(config.cmd_copy_image_to_buffer, "vkCmdCopyImageToBuffer");
+        find(config.flush_mapped_memory_ranges, "vkFlushMappedMemoryRanges");
+        find(config.invalidate_mapped_memory_ranges, "vkInvalidateMappedMemoryRanges");
+        find(config.get_image_subresource_layout, "vkGetImageSubresourceLayout");
+        return config;
+    }
 };
 
 }  // namespace sluice

@@ -3,7 +3,6 @@
 #include <vulkan/vulkan_core.h>
 
 #include <sluice/sluice.hpp>
-#include <string>
 
 namespace sluice::detail {
 
@@ -12,19 +11,16 @@ struct SubmitFunctions {
     SubmitFunctions(VkDevice its_device, PFN_vkGetDeviceProcAddr get_address, bool synchronization2)
         : device(get_address ? its_device : VK_NULL_HANDLE) {
         if (!device) return;
-        const auto find = [&]<class Function>(Function& function, const std::string& name) {
-            PFN_vkVoidFunction found = get_address(device, name.c_str());
-            function = reinterpret_cast<Function>(found ? found : get_address(device, (name + "KHR").c_str()));
-            return function != nullptr;
+        const DeviceFunctions find{get_address, device};
+        const auto require = [&](auto& function, const char* name, const char* extension_name = nullptr) {
+            if (!find(function, name, extension_name)) missing = name;
         };
-        const auto require = [&](auto& function, const char* name) {
-            if (!find(function, name)) missing = name;
-        };
-        if (!synchronization2 || !find(queue_submit2, "vkQueueSubmit2")) require(queue_submit, "vkQueueSubmit");
+        if (!synchronization2 || !find(queue_submit2, "vkQueueSubmit2", "vkQueueSubmit2KHR"))
+            require(queue_submit, "vkQueueSubmit");
         find(queue_present, "vkQueuePresentKHR");
         require(create_semaphore, "vkCreateSemaphore");
         require(destroy_semaphore, "vkDestroySemaphore");
-        require(wait_semaphores, "vkWaitSemaphores");
+        require(wait_semaphores, "vkWaitSemaphores", "vkWaitSemaphoresKHR");
         require(create_pool, "vkCreateCommandPool");
         require(destroy_pool, "vkDestroyCommandPool");
         require(allocate_command_buffers, "vkAllocateCommandBuffers");

@@ -13,6 +13,7 @@ inline constexpr int image_usage_flags_2 = 1000668002, image_stencil_usage_2 = 1
 inline constexpr int shading_rate_attachment = 1000044006, density_map_attachment = 1000044007;
 inline constexpr int multisampled_render_to_single_sampled = 1000376002;
 inline constexpr int per_view_render_areas = 1000510001, tile_shading = 1000309002;
+inline constexpr int maintenance7_features = 1000562000, maintenance7_properties = 1000562001;
 }  // namespace structure
 
 // Copies the structure of that type out of a pNext chain, if it has one.
