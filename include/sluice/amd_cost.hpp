@@ -1,4 +1,5 @@
-// A model of what a barrier costs on AMD GPUs. It follows Mesa's RADV driver, and was not measured on hardware.
+// A model of what a barrier costs on AMD's RDNA 2 and RDNA 3 GPUs, such as navi21 and navi31. It is tested against the
+// commands that Mesa's RADV emits for those two, and was not timed. docs/explain.md says where it misses.
 #pragma once
 
 #include <sluice/sluice.hpp>
@@ -32,65 +33,97 @@ struct AmdCost {
 
 namespace detail::explain {
 
-inline void add_cache_costs(AmdCost& cost, const Barrier& masks, bool may_be_buffer) {
-    // A wide access counts only for what its stages can do.
-    const auto done = [](Scope scope) { return expand_access(scope.access) & access_of_stages(scope.stages); };
+inline void add_waits(AmdCost& cost, const Barrier& masks) {
     const Stages src = expand_stages(masks.src.stages), dst = expand_stages(masks.dst.stages);
-    const Access written = done(masks.src), read = done(masks.dst);
     constexpr Stages transfers = stage::copy | stage::blit | stage::resolve | stage::clear;
+    constexpr Stages dispatches =
+        stage::compute | stage::ray_tracing | stage::structure_build | stage::structure_copy | stage::preprocess;
 
     cost.waits_for_pixel = (src & (stage::framebuffer | transfers)) != 0;
     cost.waits_for_vertex = !cost.waits_for_pixel && (src & (stage::indirect | stage::index | stage::attribute |
                                                              stage::geometry_shaders | stage::transform_feedback));
-    cost.waits_for_compute = (src & (stage::compute | stage::ray_tracing | addressed_transfers | transfers)) != 0;
-    cost.stalls_prefetcher = (dst & (stage::indirect | stage::index)) != 0;
-    cost.flushes_cb = (written & (access::color_write | access::transfer_write)) != 0;
-    cost.flushes_db = (written & (access::depth_write | access::transfer_write)) != 0;
-    cost.invalidates_smem = (read & access::uniform) || ((read & access::storage_read) && may_be_buffer);
-    cost.invalidates_vmem = (read & (access::sampled | access::attribute | access::input | access::transfer_read |
-                                     access::uniform | access::storage_read)) != 0;
-    cost.may_touch_l2 = cost.flushes_cb || cost.flushes_db || cost.invalidates_vmem ||
-                        (written & (access::storage_write | access::structure_write));
+    cost.waits_for_compute = (src & (dispatches | transfers)) != 0;
+    cost.stalls_prefetcher = src && (dst & (stage::indirect | stage::index));
 }
 
-inline void add_compression_costs(AmdCost& cost, const Barrier& masks, const Frame::Resource& image,
-                                  VkQueueFlags queue) {
-    const bool depth = (image.aspects & aspect::depth_stencil) != 0;
+// `image` is null for a buffer's barrier and a global one.
+inline void add_cache_costs(AmdCost& cost, const Barrier& masks, const Frame::Resource* image) {
+    // MEMORY_READ and MEMORY_WRITE count only for what their stages can do.
+    const auto done = [](Scope scope) {
+        return expand_access(scope.access & ~access::memory) |
+               (expand_access(scope.access) & access_of_stages(scope.stages));
+    };
+    const Access written = done(masks.src), read = done(masks.dst);
+    constexpr Access scalar_in_buffers = access::storage_read | access::binding_table | access::structure_read;
+    constexpr Access constants = access::uniform | access::resource_heap;
+    // A shader may have written past the attachment caches.
+    const Access reloaded = !image || (image->usage & allowed::storage) ? read : 0;
+
+    cost.flushes_cb = (written & (access::color_write | access::transfer_write)) || (reloaded & access::color_read);
+    cost.flushes_db = (written & (access::depth_write | access::transfer_write)) || (reloaded & access::depth_read);
+    cost.invalidates_smem = (read & (constants | access::descriptor_buffer | access::sampler_heap)) ||
+                            ((read & scalar_in_buffers) && !image);
+    cost.invalidates_vmem = (read & (constants | scalar_in_buffers | access::sampled | access::attribute |
+                                     access::input | access::transfer_read | access::preprocess_read)) != 0;
+    cost.may_touch_l2 = cost.flushes_cb || cost.flushes_db || cost.invalidates_vmem ||
+                        (written & (access::storage_write | access::structure_write | access::preprocess_write |
+                                    access::feedback_write | access::counter_write));
+}
+
+inline void add_compression_costs(AmdCost& cost, const Barrier& masks, const Frame::Resource& image, bool on_graphics) {
     const bool has_metadata = !image.is_linear && (!image.usage || (image.usage & allowed::attachment));
-    if (!has_metadata || !masks.changes_resource() || is_release(masks)) return;
+    // Of the two halves of an ownership transfer, the one on the graphics queue does the work.
+    if (!has_metadata || !masks.changes_resource() || (masks.changes_owner() && !on_graphics)) return;
     cost.resets_metadata = masks.old_layout == VK_IMAGE_LAYOUT_UNDEFINED;
     if (cost.resets_metadata) return;
 
-    // A concurrent image is judged against all its families, and those aren't known.
-    const bool off_graphics = image.is_concurrent || !(queue & queue_kind::graphics);
-    const bool transfer_only = !(queue & queue_kind::shading);
-    const auto newly = [&](auto loses) {
-        return loses(masks.new_layout) && (masks.changes_owner() || !loses(masks.old_layout));
+    const bool was_on_graphics = masks.changes_owner() ? is_release(masks) : on_graphics;
+    const bool stays_on_graphics = masks.changes_owner() ? !is_release(masks) : on_graphics;
+    const auto newly = [&](auto is_uncompressed) {
+        return is_uncompressed(masks.new_layout, stays_on_graphics) &&
+               !is_uncompressed(masks.old_layout, was_on_graphics);
     };
-    const auto loses_any = [&](VkImageLayout in) { return in == layout::feedback_loop || transfer_only; };
-    cost.may_decompress_dcc = !depth && newly([&](VkImageLayout in) {
-        return loses_any(in) ||
-               (off_graphics && (in == VK_IMAGE_LAYOUT_GENERAL || in == VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL));
-    });
-    cost.may_decompress_htile =
-        depth && newly([&](VkImageLayout in) {
-            return loses_any(in) || in == VK_IMAGE_LAYOUT_GENERAL || in == VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL ||
-                   (is_read_only(in, aspect::depth) && (!image.usage || (image.usage & readable)));
+    // A concurrent image is judged against all its families, and those aren't known.
+    const auto is_stored_to = [&](VkImageLayout in, bool is_on_graphics) {
+        return (!is_on_graphics || image.is_concurrent) &&
+               (in == VK_IMAGE_LAYOUT_GENERAL || in == VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL);
+    };
+
+    if (image.aspects & aspect::depth_stencil) {
+        // Only a depth image that can be read gets the kind of HTILE that shaders understand.
+        const bool is_readable = !image.usage || (image.usage & (readable | VK_IMAGE_USAGE_TRANSFER_SRC_BIT));
+        cost.may_decompress_htile = newly([&](VkImageLayout in, bool is_on_graphics) {
+            return in == layout::feedback_loop ||
+                   (in == VK_IMAGE_LAYOUT_GENERAL && (!is_on_graphics || !is_readable)) ||
+                   (!is_readable && is_stored_to(in, is_on_graphics));
         });
-    cost.may_decompress_fmask = !depth && image.samples > 1 && masks.new_layout == VK_IMAGE_LAYOUT_GENERAL &&
-                                masks.old_layout != VK_IMAGE_LAYOUT_GENERAL;
+        return;
+    }
+    const auto is_in_loop = [](VkImageLayout in, bool /*is_on_graphics*/) { return in == layout::feedback_loop; };
+    cost.may_decompress_dcc = newly(is_in_loop) || newly(is_stored_to);
+    cost.may_decompress_fmask = image.samples > 1 && newly([&](VkImageLayout in, bool is_on_graphics) {
+                                    return in == VK_IMAGE_LAYOUT_GENERAL || is_stored_to(in, is_on_graphics);
+                                });
 }
 
 }  // namespace detail::explain
 
-/// The likely cost of one of a step's barriers, by itself. The driver ORs the work of all barriers in one call.
+/// The likely cost of one of a step's barriers on RDNA 2 and RDNA 3, by itself. The driver ORs the work of all barriers
+/// in one call.
 inline AmdCost amd_cost(const Frame& frame, const Frame::Step& step, const Frame::Barrier& barrier) {
     const detail::Barrier masks = detail::explain::masks_of(barrier);
     const bool is_image = std::holds_alternative<VkImageMemoryBarrier2>(barrier.vulkan);
+    const bool is_listed = barrier.resource && *barrier.resource < frame.resources.size();
+    const Frame::Resource unknown;
+    const Frame::Resource& resource = is_listed ? frame.resources[*barrier.resource] : unknown;
+    const bool on_graphics = !step.queue_flags || (step.queue_flags & VK_QUEUE_GRAPHICS_BIT);
     AmdCost cost;
-    detail::explain::add_cache_costs(cost, masks, !is_image);
-    if (is_image && barrier.resource && *barrier.resource < frame.resources.size())
-        detail::explain::add_compression_costs(cost, masks, frame.resources[*barrier.resource], step.queue_flags);
+    // A queue for transfers alone runs no shaders, and has none of these caches.
+    if (!on_graphics && !(step.queue_flags & VK_QUEUE_COMPUTE_BIT)) return cost;
+    if (is_image || masks.dst.stages) detail::explain::add_waits(cost, masks);
+    detail::explain::add_cache_costs(cost, masks, is_image ? &resource : nullptr);
+    if (is_image && is_listed) detail::explain::add_compression_costs(cost, masks, resource, on_graphics);
+    if (!on_graphics) cost.waits_for_vertex = cost.waits_for_pixel = cost.flushes_cb = cost.flushes_db = false;
     return cost;
 }
 

@@ -35,6 +35,19 @@ TEST_CASE("the AMD model flushes for the source's writes, and invalidates for th
     CHECK_FALSE(cost_between(image_info(), compute_writes, compute_reads).invalidates_smem);
 }
 
+TEST_CASE("the AMD model knows what each kind of queue lacks, and that a blend reloads a storage image") {
+    const auto copied_then_read = [](VkQueueFlags queue) {
+        return sluice::to_string(cost_between(buffer_info(), usage::copy_dst, usage::copy_src, queue));
+    };
+    CHECK(copied_then_read(VK_QUEUE_COMPUTE_BIT) ==
+          "AMD model: waits for compute work, invalidates VMEM, may touch L2");
+    CHECK(copied_then_read(VK_QUEUE_TRANSFER_BIT) == "AMD model: no wait and no cache work");
+    VkImageCreateInfo info = image_info();
+    CHECK(cost_between(info, fragments_sample, usage::color_read_write).flushes_cb);
+    info.usage &= ~VkFlags{VK_IMAGE_USAGE_STORAGE_BIT};
+    CHECK_FALSE(cost_between(info, fragments_sample, usage::color_read_write).flushes_cb);
+}
+
 TEST_CASE("the AMD model loses DCC in a feedback loop, and in GENERAL only off the graphics queue") {
     VkImageCreateInfo info = Explained::with_usage(0);
     const sluice::Usage sampled = usage::sampled(Shader::compute);
@@ -50,9 +63,13 @@ TEST_CASE("the AMD model loses DCC in a feedback loop, and in GENERAL only off t
     CHECK_FALSE(cost_between(info, usage::color_write, compute_reads).may_decompress_dcc);
 }
 
-TEST_CASE("the AMD model loses HTILE where shaders read depth, and FMASK in GENERAL") {
+TEST_CASE("the AMD model keeps HTILE for sampling, and loses it in a feedback loop, and FMASK in GENERAL") {
     VkImageCreateInfo depth = image_info(1, 1, VK_FORMAT_D32_SFLOAT), samples = image_info();
-    CHECK(cost_between(depth, usage::depth_write, fragments_sample).may_decompress_htile);
+    depth.usage = 0;
+    CHECK_FALSE(cost_between(depth, usage::depth_write, fragments_sample).may_decompress_htile);
+    CHECK_FALSE(cost_between(depth, usage::depth_write, fragments_sample.in_layout(GENERAL)).may_decompress_htile);
+    CHECK(cost_between(depth, usage::depth_write, usage::depth_feedback_loop).may_decompress_htile);
+    CHECK(cost_between(depth, usage::copy_dst, compute_reads, VK_QUEUE_COMPUTE_BIT).may_decompress_htile);
     depth.usage = VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT;
     CHECK_FALSE(cost_between(depth, usage::depth_write, usage::depth_read).may_decompress_htile);
 
