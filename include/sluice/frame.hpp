@@ -80,6 +80,8 @@ struct Frame {
         std::vector<Reason> reasons = {};
         /// An event carries it, and not a barrier call.
         bool is_split = false;
+        /// A sentence for each part of it that the specification doesn't ask for: which drivers need that, and why.
+        std::vector<std::string> for_drivers = {};
     };
 
     struct Wait {

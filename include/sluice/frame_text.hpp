@@ -89,7 +89,11 @@ inline std::string to_string(const Frame& frame, const Frame::Step& step, const 
     std::string text = barrier.resource ? in_quotes(frame.resources[*barrier.resource].name) + ", " : "";
     text += std::visit([](const auto& vulkan) { return to_string(vulkan); }, barrier.vulkan);
     if (barrier.is_split) text += ", split by an event";
-    text += barrier.reasons.empty() ? std::string{"\n  "} + no_reason : reasons_text(frame, barrier.reasons);
+    text += reasons_text(frame, barrier.reasons);
+    // A global barrier may be there for a driver alone.
+    if (barrier.reasons.empty() && (barrier.resource || barrier.for_drivers.empty()))
+        text.append("\n  ").append(no_reason);
+    for (const std::string& sentence : barrier.for_drivers) text += "\n  " + sentence;
     return text + "\n  " + to_string(amd_cost(frame, step, barrier));
 }
 

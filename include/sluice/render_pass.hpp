@@ -23,15 +23,12 @@ namespace sluice {
 class RenderPass {
 public:
     /// Bad input sets `result()`, and sends one message to `on_error`, which is like `Config::on_error`.
-    explicit RenderPass(const RenderPassInfo& info, const ErrorCallback& on_error = {}) {
-        const detail::Derivation derived{info};
-        if (derived.refusal) {
-            result_ = detail::send_error(on_error, derived.refusal, "derive a render pass", derived.place);
-            return;
-        }
-        infos_ = std::make_shared<const detail::CreateInfos>(info, derived);
-        for (const std::uint32_t word : infos_->key) hash_ = (hash_ ^ (hash_ >> 32) ^ word) * 0x9E3779B97F4A7C15;
-    }
+    explicit RenderPass(const RenderPassInfo& info, const ErrorCallback& on_error = {})
+        : RenderPass(info, {}, on_error) {}
+
+    /// The same, with dependencies for the config's `driver` or `exact_barriers`, and with its `on_error`.
+    template <class = void>  // So that `{}` means the other.
+    RenderPass(const RenderPassInfo& info, const Config& config) : RenderPass(info, config, config.on_error) {}
 
     Result result() const { return result_; }
 
@@ -55,6 +52,16 @@ public:
     }
 
 private:
+    RenderPass(const RenderPassInfo& info, const Config& config, const ErrorCallback& on_error) {
+        const detail::Derivation derived{info, config};
+        if (derived.refusal) {
+            result_ = detail::send_error(on_error, derived.refusal, "derive a render pass", derived.place);
+            return;
+        }
+        infos_ = std::make_shared<const detail::CreateInfos>(info, derived);
+        for (const std::uint32_t word : infos_->key) hash_ = (hash_ ^ (hash_ >> 32) ^ word) * 0x9E3779B97F4A7C15;
+    }
+
     std::shared_ptr<const detail::CreateInfos> infos_;
     std::uint64_t hash_ = 0;
     Result result_ = Result::ok;

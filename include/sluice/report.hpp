@@ -73,7 +73,8 @@ private:
         return json_tuple(each.resource, range.baseMipLevel, range.levelCount, word(layout_text(masks.old_layout)),
                           word(layout_text(masks.new_layout)), word(scope_text(masks.src)), word(scope_text(masks.dst)),
                           word(owners), each.is_split, word(to_string(amd_cost(frame_, step, each))),
-                          reasons(each.reasons));
+                          reasons(each.reasons),
+                          json_list(each.for_drivers, [&](const std::string& sentence) { return word(sentence); }));
     }
 
     Json reasons(const std::vector<Frame::Reason>& all) {

@@ -114,7 +114,8 @@ public:
     constexpr bool discards() const { return (marks() & discard_mark) != 0; }
     constexpr bool is_unordered() const { return (marks() & unordered_mark) != 0; }
 
-    /// The old contents may be lost. This saves work when a transition or an ownership transfer is due anyway.
+    /// The old contents may be lost. That spares an ownership transfer, and lets a transition that is due anyway start
+    /// from UNDEFINED, unless `Config::driver` says that the real layout is cheaper.
     [[nodiscard]] constexpr Usage discard() const { return with(layout(), marks() | discard_mark); }
 
     /// The writes need no order among steps that are marked likewise: atomics, or disjoint texels.

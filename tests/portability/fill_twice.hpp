@@ -16,6 +16,6 @@ void fill_twice(sluice::Tracker& tracker, sluice::Buffer buffer, CommandBuffer c
     fill();
     CHECK(batch.result == sluice::Result::ok);
     REQUIRE(batch.buffers.size() == 1);
-    CHECK(batch.buffers[0].srcStageMask == VK_PIPELINE_STAGE_2_CLEAR_BIT);
+    CHECK(batch.buffers[0].srcStageMask == (VK_PIPELINE_STAGE_2_CLEAR_BIT | VK_PIPELINE_STAGE_2_ALL_TRANSFER_BIT));
     CHECK(batch.buffers[0].dstAccessMask == VK_ACCESS_2_TRANSFER_WRITE_BIT);
 }

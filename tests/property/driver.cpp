@@ -19,13 +19,13 @@ bool has_access_to(const std::vector<model::Access>& accesses, model::Handle han
 
 Driver::Driver(unsigned options, bool log_calls)
     : options_(options), rig_(options, log_calls), trace_{device_of(options)}, ledger_(trace_.device) {
-    if (has(option::serialize | option::lower)) {
+    if (has(option::serialize | option::lower | option::spelt)) {
         promises_ = {false, false, false, false, false};
     }
 
     promises_.table = promises_.table && !has(option::several_queues);
     promises_.masks = promises_.table && !has(option::swapchains);
-    ledger_knows_all_ = !has(option::serialize | option::several_queues);
+    ledger_knows_all_ = !has(option::serialize | option::several_queues | option::spelt);
     queues_ = add_queues(rig_.tracker(), trace_.device, options);
     for (std::uint64_t event = 1; event <= 3 && has(option::split); ++event) {
         rig_.accepted(rig_.tracker().add_event(handle_from<VkEvent>(event)), Expect::either, "add_event");

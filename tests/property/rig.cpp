@@ -1,11 +1,28 @@
 #include "property/rig.hpp"
 
+#include <algorithm>
 #include <exception>
 
 namespace property {
 namespace {
 
 Rig& rig_of(VkCommandBuffer cmd) { return *reinterpret_cast<Rig*>(cmd); }
+
+// Whether the barrier has one of the older bits beside each narrow one that a driver mishandles.
+bool has_older_bits(const model::Barrier& barrier) {
+    const auto implies = [](std::uint64_t bits, std::uint64_t narrow, std::uint64_t older) {
+        return (bits & narrow) == 0 || (bits & older) != 0;
+    };
+    const bool holds_vertices = (barrier.dst_stages & VK_PIPELINE_STAGE_2_VERTEX_SHADER_BIT) != 0;
+    return implies(barrier.src_stages, VK_PIPELINE_STAGE_2_COPY_BIT | VK_PIPELINE_STAGE_2_CLEAR_BIT,
+                   VK_PIPELINE_STAGE_2_ALL_TRANSFER_BIT) &&
+           implies(barrier.src_stages,
+                   VK_PIPELINE_STAGE_2_INDEX_INPUT_BIT | VK_PIPELINE_STAGE_2_VERTEX_ATTRIBUTE_INPUT_BIT,
+                   VK_PIPELINE_STAGE_2_VERTEX_INPUT_BIT) &&
+           implies(holds_vertices ? barrier.dst_accesses : 0,
+                   VK_ACCESS_2_SHADER_SAMPLED_READ_BIT | VK_ACCESS_2_SHADER_STORAGE_READ_BIT,
+                   VK_ACCESS_2_SHADER_READ_BIT);
+}
 
 namespace detail = sluice::detail;
 
@@ -29,7 +46,8 @@ struct DeafObserver final : detail::Observer {
 
 }  // namespace
 
-Rig::Rig(unsigned options, bool log_calls) : log_calls_(log_calls), tracker_(config(options)) {}
+Rig::Rig(unsigned options, bool log_calls)
+    : log_calls_(log_calls), is_spelt_((options & option::spelt) != 0), tracker_(config(options)) {}
 
 sluice::Config Rig::config(unsigned options) {
     sluice::Config config;
@@ -38,6 +56,8 @@ sluice::Config Rig::config(unsigned options) {
     config.unified_image_layouts = (options & option::unified_layouts) != 0;
     config.fold_barriers = (options & option::fold) != 0;
     config.serialize = (options & option::serialize) != 0;
+    config.exact_barriers = !is_spelt_;
+    config.driver = driver_of(options);
     config.on_error = [this](sluice::Result result, std::string_view text) { messages_.emplace_back(result, text); };
     if ((options & option::lower) != 0) {
         config.cmd_pipeline_barrier = [](VkCommandBuffer cmd, VkPipelineStageFlags src, VkPipelineStageFlags dst,
@@ -53,6 +73,8 @@ sluice::Config Rig::config(unsigned options) {
     config.cmd_pipeline_barrier2 = [](VkCommandBuffer cmd, const VkDependencyInfo* info) {
         const model::Call call{model::barriers_of(*info)};
         rig_of(cmd).require(!call.barriers.empty(), "an empty barrier call was recorded");
+        rig_of(cmd).require(!rig_of(cmd).is_spelt_ || std::ranges::all_of(call.barriers, has_older_bits),
+                            "a barrier was recorded without its bits for drivers");
         rig_of(cmd).recorded_.emplace_back(call);
     };
     config.cmd_set_event2 = [](VkCommandBuffer cmd, VkEvent event, const VkDependencyInfo* info) {

@@ -60,7 +60,7 @@ public:
 private:
     sluice::Config config(unsigned options);
 
-    bool log_calls_;
+    bool log_calls_, is_spelt_;
     std::vector<model::Command> recorded_;
     std::vector<std::pair<sluice::Result, std::string>> messages_;
     sluice::Tracker tracker_;

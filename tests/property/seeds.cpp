@@ -41,6 +41,7 @@ Stream random_stream(const Profile& profile, std::uint64_t seed) {
         verbs.insert(verbs.end(), weight, verb);
     }
     Stream stream{profile.always | (profile.sometimes & ~option::program & static_cast<unsigned>(random()))};
+    stream.options = (stream.options & (option::spelt - 1)) | static_cast<unsigned>(seed % 16) * option::first_driver;
     const std::size_t resources = 1 + random() % 3;
     for (std::size_t i = 0; i < profile.length; ++i) {
         Action& action = stream.actions.emplace_back();

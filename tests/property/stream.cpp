@@ -75,6 +75,75 @@ void compare_with_twin(Outcome& outcome, const model::Trace& own, const model::T
     }
 }
 
+Outcome judge_exact(const Stream& stream, bool log_calls) {
+    Driver driver{stream.options, log_calls};
+    Stream without_refusals{stream.options};
+    for (const Action& action : stream.actions) {
+        if (driver.perform(action)) {
+            without_refusals.actions.push_back(action);
+        }
+    }
+    Outcome outcome = driver.finish();
+    if (outcome.failure.empty()) {
+        outcome.failure = model::print(findings_of(outcome.trace, driver.promises()));
+    }
+    // A read that was put off may be forgotten sooner once the host has waited for it, so those run without short cuts.
+    const bool has_host_waits = std::ranges::any_of(outcome.trace.commands, [](const model::Command& command) {
+        return std::holds_alternative<model::HostWait>(command);
+    });
+    if (!outcome.failure.empty()) {
+        return outcome;
+    }
+    const model::Trace observed = trace_of(stream, true);
+    if (without_refusals.actions.size() != stream.actions.size()) {
+        compare_with_twin(outcome, has_host_waits ? observed : outcome.trace,
+                          trace_of(without_refusals, has_host_waits),
+                          "a refused call changed something: without such calls");
+    }
+    if (!has_host_waits) {
+        compare_with_twin(outcome, outcome.trace, observed, "a short cut changed something: without them");
+    }
+    return outcome;
+}
+
+Outcome judge_safety(const Stream& stream, bool log_calls) {
+    Driver driver{stream.options, log_calls};
+    for (const Action& action : stream.actions) {
+        driver.perform(action);
+    }
+    Outcome outcome = driver.finish();
+    if (outcome.failure.empty()) {
+        outcome.failure = model::print(model::check_safety(outcome.trace));
+    }
+    return outcome;
+}
+
+bool is_widened(const model::Barrier& exact, model::Barrier spelt) {
+    spelt.src_stages &= exact.src_stages;
+    spelt.dst_stages &= exact.dst_stages;
+    spelt.dst_accesses &= exact.dst_accesses;
+    return spelt == exact;
+}
+
+bool only_gains_bits(const model::Command& exact, const model::Command& spelt) {
+    const auto alike = [&]<class Kind>(const Kind& one) {
+        const Kind& other = std::get<Kind>(spelt);
+        if constexpr (requires { one.barriers; }) {
+            // Two global barriers may be spelt alike, and are then one.
+            return other.barriers.size() <= one.barriers.size() &&
+                   std::ranges::all_of(one.barriers, [&](const model::Barrier& narrow) {
+                       return std::ranges::any_of(other.barriers,
+                                                  [&](const model::Barrier& wide) { return is_widened(narrow, wide); });
+                   });
+        } else if constexpr (std::is_same_v<Kind, model::ResetEvent>) {
+            return one.event == other.event && (one.stages & ~other.stages) == 0;
+        } else {
+            return exact == spelt;
+        }
+    };
+    return exact.index() == spelt.index() && std::visit(alike, exact);
+}
+
 // The first word or two name the kind of failure, which shrinking must keep.
 std::string kind_of(const Stream& stream) {
     const std::string failure = judge(stream).failure;
@@ -119,7 +188,8 @@ Stream stream_from_bytes(std::span<const std::uint8_t> bytes) {
     constexpr std::size_t action_size = 1 + Dice::Bytes{}.size();
     Stream stream;
     if (bytes.size() >= 3) {
-        stream.options = bytes[0] + bytes[1] * 256U + bytes[2] % 4U * option::program;
+        stream.options =
+            bytes[0] + bytes[1] * 256U + bytes[2] % 4U * option::program + bytes[2] / 4U % 16U * option::first_driver;
         bytes = bytes.subspan(3);
     }
     for (; bytes.size() >= action_size; bytes = bytes.subspan(action_size)) {
@@ -135,38 +205,39 @@ Stream stream_from_bytes(std::span<const std::uint8_t> bytes) {
     return stream;
 }
 
+VkDriverId driver_of(unsigned options) {
+    constexpr std::array<VkDriverId, 16> drivers{VK_DRIVER_ID_MESA_RADV,
+                                                 {},
+                                                 VK_DRIVER_ID_INTEL_OPEN_SOURCE_MESA,
+                                                 {},
+                                                 VK_DRIVER_ID_AMD_OPEN_SOURCE,
+                                                 {},
+                                                 VK_DRIVER_ID_MESA_V3DV,
+                                                 {},
+                                                 VK_DRIVER_ID_MESA_PANVK,
+                                                 {},
+                                                 VK_DRIVER_ID_MESA_TURNIP,
+                                                 {},
+                                                 VK_DRIVER_ID_ARM_PROPRIETARY,
+                                                 {},
+                                                 VK_DRIVER_ID_MOLTENVK,
+                                                 {}};
+    return drivers.at((options & option::drivers) / option::first_driver);
+}
+
 Outcome judge(const Stream& stream, bool log_calls) {
-    if ((stream.options & option::program) != 0) {
-        return judge_program(stream, log_calls);
+    const bool is_program = (stream.options & option::program) != 0;
+    Outcome exact = is_program ? judge_program(stream, log_calls) : judge_exact(stream, log_calls);
+    if (!exact.failure.empty()) {
+        return exact;
     }
-    Driver driver{stream.options, log_calls};
-    Stream without_refusals{stream.options};
-    for (const Action& action : stream.actions) {
-        if (driver.perform(action)) {
-            without_refusals.actions.push_back(action);
-        }
+    const Stream for_drivers{stream.options | option::spelt, stream.actions};
+    Outcome spelt = is_program ? judge_program(for_drivers, log_calls) : judge_safety(for_drivers, log_calls);
+    if (spelt.failure.empty() && driver_of(stream.options) == VkDriverId{} &&
+        !std::ranges::equal(exact.trace.commands, spelt.trace.commands, only_gains_bits)) {
+        spelt.failure = "the spelling does more than add bits: without it, the trace is\n" + model::print(exact.trace);
     }
-    Outcome outcome = driver.finish();
-    if (outcome.failure.empty()) {
-        outcome.failure = model::print(findings_of(outcome.trace, driver.promises()));
-    }
-    // A read that was put off may be forgotten sooner once the host has waited for it, so those run without short cuts.
-    const bool has_host_waits = std::ranges::any_of(outcome.trace.commands, [](const model::Command& command) {
-        return std::holds_alternative<model::HostWait>(command);
-    });
-    if (!outcome.failure.empty()) {
-        return outcome;
-    }
-    const model::Trace observed = trace_of(stream, true);
-    if (without_refusals.actions.size() != stream.actions.size()) {
-        compare_with_twin(outcome, has_host_waits ? observed : outcome.trace,
-                          trace_of(without_refusals, has_host_waits),
-                          "a refused call changed something: without such calls");
-    }
-    if (!has_host_waits) {
-        compare_with_twin(outcome, outcome.trace, observed, "a short cut changed something: without them");
-    }
-    return outcome;
+    return spelt.failure.empty() ? exact : spelt;
 }
 
 std::string explain_failure(Stream stream) {

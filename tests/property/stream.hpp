@@ -67,7 +67,13 @@ constexpr unsigned timeline = 16384;       ///< One queue is named, so that ther
 constexpr unsigned depth_stencil = 32768;  ///< Every resource is an image with both aspects.
 constexpr unsigned program = 65536;        ///< See program.hpp.
 constexpr unsigned pools = 131072;  ///< Large resources, which a few usages read widely and patch here and there.
+/// Barriers are spelt for drivers, and only safety is asked of them. `judge` runs each stream without it and with it.
+constexpr unsigned spelt = 1U << 18;
+constexpr unsigned first_driver = 1U << 19, drivers = 15 * first_driver;  ///< A number, for `driver_of`.
 }  // namespace option
+
+/// The driver that a stream is spelt for. Half of all numbers give the unknown one.
+VkDriverId driver_of(unsigned options);
 
 /// Hands out an action's bytes as choices. Zero always picks the plainest one.
 class Dice {

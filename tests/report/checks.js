@@ -43,7 +43,7 @@
         "pointing at a mark gives its reason and its cost"() {
             pointAt(marksOf("texture-7")[1]);
             has(details(), "texture-7: read after write", "COPY/TRANSFER_WRITE", "FRAGMENT_SHADER/SHADER_SAMPLED_READ",
-                "TRANSFER_DST -> SHADER_READ_ONLY", "AMD model: ");
+                "TRANSFER_DST -> SHADER_READ_ONLY", "SHADER_READ in the destination is for ANV", "AMD model: ");
             equal(all(".step.earlier, .step.later").map(step => step.textContent), ["<b>upload</b>-0", "描画-0"]);
         },
         "a semaphore wait has its reasons"() {

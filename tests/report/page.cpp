@@ -38,7 +38,7 @@ int main() {
     in_groups("<b>upload</b>-", usage::copy_dst);
     static_cast<void>(tracker.submit());
     tracker.begin(second);
-    in_groups("描画-", usage::sampled(sluice::Shader::fragment));
+    in_groups("描画-", usage::sampled(sluice::Shader::vertex | sluice::Shader::fragment));
 
     // It has no barrier, and it is read though never written.
     tracker.use(

@@ -222,7 +222,7 @@ TEST_CASE_METHOD(Scene, "a new recorder or plan has nothing of the destroyed one
 }
 
 TEST_CASE("a recorder may be destroyed after its tracker") {
-    auto tracker = std::make_unique<sluice::Tracker>();
+    auto tracker = std::make_unique<sluice::Tracker>(sluice::Config{.exact_barriers = true});
     const sluice::Buffer buffer = tracker->add_buffer(handle<VkBuffer>(1), buffer_info());
     sluice::Recorder recorder{*tracker};
     step_on(recorder, buffer, usage::copy_dst);

@@ -49,7 +49,9 @@ Lines dependencies_in(const Info& info) {
     return lines;
 }
 
-Lines dependencies_of(const RenderPassInfo& info) { return dependencies_in(*RenderPass{info}.create_info2()); }
+Lines dependencies_of(const RenderPassInfo& info) {
+    return dependencies_in(*RenderPass{info, {.exact_barriers = true}}.create_info2());
+}
 
 Lines barriers_in(const sluice::Batch& batch) {
     REQUIRE(batch.result == Result::ok);
@@ -74,6 +76,7 @@ struct Stage {
     explicit Stage(sluice::Config config = {}) : tracker(with_log(std::move(config))) {}
 
     sluice::Config with_log(sluice::Config config) {
+        config.exact_barriers = true;
         config.on_error = [this](Result, std::string_view message) { errors.emplace_back(message); };
         return config;
     }

@@ -97,7 +97,10 @@ void plan_step(sluice::Plan& plan, const Use&... use) {
 }
 
 struct Scene {
-    explicit Scene(sluice::Config config = Commands::config()) : tracker{logging(std::move(config))} {}
+    // Its barriers are the specification's least, unless they are to be `spelt` for drivers.
+    enum Spelling { exact, spelt };
+    explicit Scene(sluice::Config config = Commands::config(), Spelling spelling = exact)
+        : tracker{logging(std::move(config), spelling)} {}
     Scene(const Scene&) = delete;
     // A message that no test asked for is a failure.
     ~Scene() { CHECK(messages == std::vector<std::string>{}); }
@@ -137,7 +140,8 @@ struct Scene {
     Result refusal(Result result) { return message().starts_with("sluice: can't ") ? result : Result::ok; }
 
 private:
-    sluice::Config logging(sluice::Config config) {
+    sluice::Config logging(sluice::Config config, Spelling spelling) {
+        config.exact_barriers = spelling == exact;
         config.on_error = [this](Result, std::string_view text) { messages.emplace_back(text); };
         return config;
     }

@@ -259,6 +259,7 @@ struct Driver {
 
     static sluice::Config hooked(sluice::Config config, std::vector<std::string>* messages) {
         config.cmd_pipeline_barrier2 = barrier;
+        config.exact_barriers = true;
         config.on_error = [messages](sluice::Result, std::string_view text) { messages->emplace_back(text); };
         return config;
     }

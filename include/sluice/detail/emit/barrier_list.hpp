@@ -11,7 +11,7 @@
 
 #include "../../batch.hpp"
 #include "../base/list.hpp"
-#include "../rule/state.hpp"
+#include "../rule/spelling.hpp"
 #include "../vulkan/shape.hpp"
 
 namespace sluice::detail {
@@ -34,9 +34,22 @@ public:
         std::swap(images_, other.images_);
         std::swap(start_, other.start_);
         std::swap(tag_, other.tag_);
+        std::swap(keeps_exact, other.keeps_exact);
         stamp();
         other.stamp();
         return *this;
+    }
+
+    // Set it before adding barriers whose `exact_of` will be asked for.
+    bool keeps_exact = false;
+
+    // What the rule made, before it was spelt as this barrier of the batch. Null if the batch's list didn't keep that.
+    template <class T>
+    static const Barrier* exact_of(const Batch& batch, const T& barrier) {
+        const BarrierList* list = batch.stamp_.list;
+        if (!list || !list->keeps_exact) return nullptr;
+        const Room<T>& room = list->room_of(barrier);
+        return &room.exact[static_cast<std::size_t>(&barrier - room.items.begin())];
     }
 
     // Whether the batch came from a list with this tag, which has had other barriers in its place since.
@@ -63,10 +76,13 @@ public:
     // Copies the batch, with those of its image barriers that `is_kept`.
     template <class IsKept>
     void append(const Batch& batch, IsKept is_kept) {
-        for (const VkMemoryBarrier2& each : batch.memory) extend(all_.memory, memory_) = each;
-        for (const VkBufferMemoryBarrier2& each : batch.buffers) extend(all_.buffers, buffers_) = each;
+        const auto copy = [&](const auto& each, auto& used, auto& room) {
+            extend(used, room, exact_of(batch, each)) = each;
+        };
+        for (const VkMemoryBarrier2& each : batch.memory) copy(each, all_.memory, memory_);
+        for (const VkBufferMemoryBarrier2& each : batch.buffers) copy(each, all_.buffers, buffers_);
         for (const VkImageMemoryBarrier2& each : batch.images)
-            if (is_kept(each)) extend(all_.images, images_) = each;
+            if (is_kept(each)) copy(each, all_.images, images_);
     }
 
     void append(const Batch& batch) {
@@ -76,30 +92,32 @@ public:
     template <class... IsKept>
     void assign(const Batch& batch, IsKept... is_kept) {
         clear();
+        keeps_exact = batch.stamp_.list && batch.stamp_.list->keeps_exact;
         append(batch, is_kept...);
     }
 
     bool empty() const { return all_.empty(); }
 
     // The barrier must not be a global one.
-    SLUICE_DETAIL_HOT void add(const Barrier& barrier, const Shape& shape, const Box& box) {
+    SLUICE_DETAIL_HOT void add(const SpeltBarrier& barrier, const Shape& shape, const Box& box) {
         shape.traits.has(Traits::image) ? add_image(barrier, shape, box) : add_buffer(barrier, shape, box);
     }
 
-    SLUICE_DETAIL_HOT void add_image(const Barrier& barrier, const Shape& shape, const Box& box) {
-        VkImageMemoryBarrier2& out = extend(all_.images, images_);
+    SLUICE_DETAIL_HOT void add_image(const SpeltBarrier& barrier, const Shape& shape, const Box& box) {
+        VkImageMemoryBarrier2& out = extend(all_.images, images_, &barrier.exact);
         out.sType = VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER_2;
         out.pNext = nullptr;
         // Masks, layouts and families lie alike in both.
         constexpr std::size_t first = offsetof(VkImageMemoryBarrier2, srcStageMask), size = offsetof(Barrier, kind);
         static_assert(offsetof(VkImageMemoryBarrier2, image) == first + size);
-        std::memcpy(reinterpret_cast<std::byte*>(&out) + first, &barrier, size);
+        std::memcpy(reinterpret_cast<std::byte*>(&out) + first, &barrier.recorded, size);
         out.image = std::bit_cast<VkImage>(shape.handle);
         out.subresourceRange = shape.range_of(box);
     }
 
-    SLUICE_DETAIL_HOT void add_buffer(const Barrier& barrier, const Shape& shape, const Box& box) {
-        VkBufferMemoryBarrier2& out = extend(all_.buffers, buffers_);
+    SLUICE_DETAIL_HOT void add_buffer(const SpeltBarrier& spelt, const Shape& shape, const Box& box) {
+        VkBufferMemoryBarrier2& out = extend(all_.buffers, buffers_, &spelt.exact);
+        const Barrier& barrier = spelt.recorded;
         const Scope src = barrier.src, dst = barrier.dst;
         const std::uint32_t src_family = barrier.src_family, dst_family = barrier.dst_family;
         out.sType = VK_STRUCTURE_TYPE_BUFFER_MEMORY_BARRIER_2;
@@ -116,18 +134,20 @@ public:
     }
 
     // Barriers with different masks stay apart: ORing them would make writes visible to stages that never asked.
-    SLUICE_DETAIL_APART void add_global(Scope src, Scope dst) {
+    SLUICE_DETAIL_APART void add_global(const SpeltBarrier& barrier) {
+        const Scope src = barrier.recorded.src, dst = barrier.recorded.dst;
         for (const VkMemoryBarrier2& known : all_.memory.subspan(start_.memory))
             if (src == Scope{known.srcStageMask, known.srcAccessMask} &&
                 dst == Scope{known.dstStageMask, known.dstAccessMask})
                 return;
-        extend(all_.memory, memory_) = {
+        extend(all_.memory, memory_, &barrier.exact) = {
             VK_STRUCTURE_TYPE_MEMORY_BARRIER_2, nullptr, src.stages, src.access, dst.stages, dst.access};
     }
 
     // Orders everything before the open batch against everything after it.
     SLUICE_DETAIL_COLD void serialize() {
-        add_global({stage::all_commands, access::memory_write}, {stage::all_commands, access::memory});
+        const Barrier all{{stage::all_commands, access::memory_write}, {stage::all_commands, access::memory}};
+        add_global({all, all});
         // A global barrier in the same call does nothing for a transition.
         for (std::size_t at = start_.images; at < all_.images.size(); ++at) {
             VkImageMemoryBarrier2& barrier = images_.items[at];
@@ -158,9 +178,14 @@ private:
     template <class T>
     struct Room {
         List<T> items;
+        List<Barrier> exact;  // One for each item, if the list keeps them.
         std::size_t size = 0;
         std::uint32_t last_filled = 0;  // The last serial at which it had barriers.
     };
+
+    const Room<VkMemoryBarrier2>& room_of(const VkMemoryBarrier2& /*barrier*/) const { return memory_; }
+    const Room<VkBufferMemoryBarrier2>& room_of(const VkBufferMemoryBarrier2& /*barrier*/) const { return buffers_; }
+    const Room<VkImageMemoryBarrier2>& room_of(const VkImageMemoryBarrier2& /*barrier*/) const { return images_; }
 
     static std::uint32_t fold(std::uint64_t tag) { return static_cast<std::uint32_t>(tag >> 32 ^ tag); }
 
@@ -181,11 +206,18 @@ private:
 
     // Adds a barrier with whatever value it last had.
     template <class T>
-    SLUICE_DETAIL_HOT T& extend(std::span<const T>& used, Room<T>& room) {
+    SLUICE_DETAIL_HOT T& extend(std::span<const T>& used, Room<T>& room, const Barrier* exact) {
+        if (keeps_exact) [[unlikely]]
+            keep(room.exact, used.size(), *exact);
         if (used.size() == room.size) [[unlikely]]
             grow(used, room);
         used = {used.data(), used.size() + 1};
         return const_cast<T&>(used.back());
+    }
+
+    SLUICE_DETAIL_COLD static void keep(List<Barrier>& exact, std::size_t at, const Barrier& barrier) {
+        exact.resize(at);
+        exact.push_back(barrier);
     }
 
     template <class T>

@@ -20,7 +20,7 @@ public:
         if (due.empty()) {
             backlogs_.push_back(&backlog);
             due.push_back({barrier, credit});
-        } else if (due.back().credit != credit) {
+        } else if (due.back().barrier != barrier) {
             add_another(due, {barrier, credit});
         }
     }
@@ -43,11 +43,18 @@ public:
 
 private:
     SLUICE_DETAIL_APART void add_another(List<Backlog::Due>& due, Backlog::Due added) {
-        for (const Backlog::Due& each : due)
-            if (each.credit == added.credit || rules_.serves(each.credit, added.credit)) return;
+        for (Backlog::Due& each : due) {
+            if (each.credit != added.credit && !rules_.serves(each.credit, added.credit)) continue;
+            each.barrier = rules_.in_place_of(each.barrier, added.barrier);
+            return;
+        }
         Backlog::Due* kept = due.begin();
-        for (const Backlog::Due& each : due)
-            if (!rules_.serves(added.credit, each.credit)) *kept++ = each;
+        for (const Backlog::Due& each : due) {
+            if (rules_.serves(added.credit, each.credit))
+                added.barrier = rules_.in_place_of(added.barrier, each.barrier);
+            else
+                *kept++ = each;
+        }
         due.erase_from(kept);
         due.push_back(added);
     }

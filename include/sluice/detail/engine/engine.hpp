@@ -30,7 +30,7 @@ protected:
 
 class Engine {
 public:
-    Engine(const Config& config, LateReads& late) : rules(config.fold_barriers), ledger(rules, late) {}
+    Engine(const Config& config, LateReads& late) : rules(config), ledger(rules, late) {}
 
     RuleCache rules;
     Ledger ledger;
@@ -142,10 +142,10 @@ public:
     // Adds the barriers that cover whole buffers to `out`, as those of that step.
     SLUICE_DETAIL_HOT void output_buffer_barriers(std::uint64_t step, BarrierList& out) {
         buffer_barriers.take(step, queue, [&](const Shape& shape, BarrierId id) {
-            const Barrier& barrier = rules.barrier(id);
-            if (!barrier.is_plain()) [[unlikely]]
-                out.add_global(barrier.src, barrier.dst);
-            if (barrier.kind == Barrier::Kind::plain) out.add_buffer(barrier, shape, {0, shape.length});
+            const SpeltBarrier& barrier = rules.spelt(id);
+            if (!barrier.recorded.is_plain()) [[unlikely]]
+                out.add_global(barrier);
+            if (barrier.recorded.kind == Barrier::Kind::plain) out.add_buffer(barrier, shape, {0, shape.length});
         });
     }
 
@@ -169,20 +169,20 @@ public:
                 if (rules.state(cell.state).hold == State::Hold::released) advance(slot, cell, demand, begin, end);
             });
             if (release.is_acquired)
-                pieces.add({&slot, release.region.box, rules.intern(release.acquire), batch, 0, true});
+                pieces.add({&slot, release.region.box, rules.intern(release.acquire, queue), batch, 0, true});
         });
     }
 
     SLUICE_DETAIL_HOT void output(const Piece& piece, BarrierList& out) {
-        const Barrier& barrier = rules.barrier(piece.barrier);
-        if (barrier.needs_global) [[unlikely]]
-            out.add_global(barrier.src, barrier.dst);
-        if (barrier.kind == Barrier::Kind::plain)
+        const SpeltBarrier& barrier = rules.spelt(piece.barrier);
+        if (barrier.recorded.needs_global) [[unlikely]]
+            out.add_global(barrier);
+        if (barrier.recorded.kind == Barrier::Kind::plain)
             out.add(barrier, piece.slot->shape, piece.box);
-        else if (barrier.kind == Barrier::Kind::global)
-            out.add_global(barrier.src, barrier.dst);
+        else if (barrier.recorded.kind == Barrier::Kind::global)
+            out.add_global(barrier);
         else
-            output_half(piece, barrier, out);
+            output_half(piece, out);
     }
 
     // Call it only when nothing but the ledger holds the number of a state or a barrier.
@@ -269,15 +269,17 @@ private:
     }
 
     // Outputs this queue's half of an ownership transfer, and keeps the other.
-    SLUICE_DETAIL_APART void output_half(const Piece& piece, Barrier barrier, BarrierList& out) {
+    SLUICE_DETAIL_APART void output_half(const Piece& piece, BarrierList& out) {
         Slot& slot = *piece.slot;
-        if (barrier.kind == Barrier::Kind::release) {
-            ownership.add_early(slot, piece.box, barrier);
+        BarrierId own = piece.barrier;
+        if (rules.barrier(own).kind == Barrier::Kind::release) {
+            ownership.add_early(slot, piece.box, rules.barrier(own));
         } else {
-            ownership.late.push_back({slot.shape, piece.box, barrier});
-            ownership.late.back().barrier.dst = barrier.src = {};
+            const auto [release, acquire] = rules.halves_of(own);
+            ownership.late.push_back({slot.shape, piece.box, rules.barrier(own).queue, rules.spelt(release)});
+            own = acquire;
         }
-        out.add(barrier, slot.shape, piece.box);
+        out.add(rules.spelt(own), slot.shape, piece.box);
     }
 };
 

@@ -18,7 +18,8 @@ public:
             hand_over.take_from(from, to, known ? known : stage::all_commands);
         }
         hand_over.give_to(to);
-        if (const Scope writes = hand_over.flushed_; writes.stages) out->add_global(writes, {writes.stages, 0});
+        if (const Scope writes = hand_over.flushed_; writes.stages)
+            out->add_global(engine.rules.spelt(engine.rules.intern(Barrier{writes, {writes.stages, 0}}, engine.queue)));
     }
 
 private:

@@ -7,6 +7,7 @@
 
 #include "../base/list.hpp"
 #include "../base/paged.hpp"
+#include "../rule/spelling.hpp"
 #include "../store/slot.hpp"
 
 namespace sluice::detail {
@@ -25,7 +26,8 @@ public:
     struct Late {
         Shape shape;
         Box box;
-        Barrier barrier;
+        QueueIndex queue;
+        SpeltBarrier barrier;
     };
 
     List<Late> late;

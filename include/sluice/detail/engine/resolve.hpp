@@ -24,7 +24,7 @@ private:
         engine.ledger.drain_whole([&](Slot& slot, DemandId demand) {
             const Outcome& outcome = engine.advance_whole(slot, demand);
             if (outcome.is_plain)
-                out.add(engine.rules.barrier(outcome.barrier), slot.shape, slot.shape.whole());
+                out.add(engine.rules.spelt(outcome.barrier), slot.shape, slot.shape.whole());
             else if (outcome.barrier) [[unlikely]]
                 keep(engine, slot, outcome.barrier, 0, slot.shape.length);
         });
@@ -120,15 +120,15 @@ private:
     SLUICE_DETAIL_HOT static void output_range(Engine& engine, const Joined& range, BarrierList& out) {
         Box box;
         if (range.is_plain && range.slot->keys().as_simple_box(range.begin, range.end, box))
-            out.add_image(engine.rules.barrier(range.barrier), range.slot->shape, box);
+            out.add_image(engine.rules.spelt(range.barrier), range.slot->shape, box);
         else
             output_rows(engine, *range.slot, range.barrier, range.begin, range.end, out);
     }
 
     SLUICE_DETAIL_LOOP static void output_rows(Engine& engine, Slot& slot, BarrierId id, RunKey begin, RunKey end,
                                                BarrierList& out) {
-        const Barrier& barrier = engine.rules.barrier(id);
-        if (!barrier.is_plain() || slot.shape.traits.planes > 1) return keep(engine, slot, id, begin, end);
+        const SpeltBarrier& barrier = engine.rules.spelt(id);
+        if (!barrier.recorded.is_plain() || slot.shape.traits.planes > 1) return keep(engine, slot, id, begin, end);
         slot.keys().for_each_box(begin, end, [&](const Box& box) {
             if (box.end - box.begin != slot.shape.length)
                 engine.pieces.add({&slot, box, id});

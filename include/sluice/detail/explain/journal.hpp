@@ -95,7 +95,7 @@ public:
         for (const Release& release : submission.releases) {
             add_submission(release, Kind::release, "release on queue ");
             NotedStep noted;
-            noted.add(release.barriers);
+            noted.add(release.barriers, Spelling{tracker_.context.config});
             builder_.add_barriers(noted.barriers);
             if (Frame::Step* step = builder_.step())
                 for (Frame::Barrier& barrier : step->barriers) queue_reasons_.explain_release(barrier);
@@ -120,7 +120,7 @@ private:
         begin_step(noted.name, noted.kind, tracker_.engine.queue);
         builder_.add_barriers(noted.barriers);
         for (std::size_t at = 0; at < noted.barriers.size(); ++at)
-            mark(noted.barriers[at], at, noted.kind == Kind::entry);
+            mark(noted.barriers[at], noted.exact[at], at, noted.kind == Kind::entry);
 
         waits_for_.reset();
         for (const Declared& use : noted.uses)
@@ -192,8 +192,7 @@ private:
         return past;
     }
 
-    void mark(const Frame::Barrier& barrier, std::size_t index, bool is_entry) {
-        const Barrier masks = masks_of(barrier);
+    void mark(const Frame::Barrier& barrier, const Barrier& masks, std::size_t index, bool is_entry) {
         const bool is_wide = std::holds_alternative<VkBufferMemoryBarrier2>(barrier.vulkan) && !masks.changes_owner();
         const auto made =
             std::make_shared<const SeenBarrier>(SeenBarrier{builder_.label, index, masks, is_entry, is_wide});

@@ -69,7 +69,7 @@ public:
 
     void stepped(const Stream& stream, const Batch& batch) override {
         NotedStep step = std::exchange(notes_of(stream).open, {});
-        step.add(batch);
+        step.add(batch, spelling_);
         step.in_pass = stream.is_rendering();
         finish(stream, std::move(step));
     }
@@ -85,7 +85,7 @@ public:
         if (first) {
             const bool named = notes && !notes->steps.empty() && !notes->steps.front().name.empty();
             steps.push_back({named ? "entry of " + notes->steps.front().name : "entry", Kind::entry});
-            steps.back().add(entry);
+            steps.back().add(entry, spelling_);
         }
         if (notes) steps.insert(steps.end(), notes->steps.begin(), notes->steps.end());
         for (NotedStep& step : steps) step.in_pass |= target.modes.has(Modes::in_pass);
@@ -113,9 +113,9 @@ public:
             for (NotedStep& step : declared[order[at]]) {
                 if (step.kind == Kind::work) {
                     step.kind = Kind::planned;
-                    step.add(batches[at]);
+                    step.add(batches[at], spelling_);
                     for (; cut != splits.data() + splits.size() && cut->wait_before == at; ++cut)
-                        step.add(cut->barriers, true);
+                        step.add(cut->barriers, spelling_, true);
                 }
                 steps.push_back(std::move(step));
             }
@@ -124,7 +124,7 @@ public:
 
     void aliased(const Stream& stream, ResourceId from, ResourceId to, const Batch& batch) override {
         NotedStep step{.kind = Kind::alias, .giver = from, .taker = to};
-        step.add(batch);
+        step.add(batch, spelling_);
         finish(stream, std::move(step));
     }
 
@@ -165,6 +165,7 @@ private:
     }
 
     Core& tracker_;
+    const Spelling spelling_{tracker_.context.config};
     std::mutex mutex_;  // Resources may be added and removed on another thread than that of the commits.
     Journal journal_;
 };

@@ -49,6 +49,8 @@ inline bool follows(const Barrier& masks, const StepUse& earlier, Frame::Hazard 
            (expand_access(masks.src.access) & expand_access(earlier.usage.access()));
 }
 
+inline bool waits_for(Stages src, Stages stages) { return !(single_stages(stages) & ~stages_up_to(src)); }
+
 // Whether the usage needs no other barrier after `cause`.
 inline bool serves_fully(const Barrier& masks, const Cause& cause, Usage usage) {
     const Scope later = working_scope(usage);

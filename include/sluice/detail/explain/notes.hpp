@@ -11,6 +11,7 @@
 #include <sluice/sluice.hpp>
 
 #include "../../frame.hpp"
+#include "for_drivers.hpp"
 
 namespace sluice::detail::explain {
 
@@ -35,11 +36,19 @@ struct NotedStep {
     std::vector<Unstored> unstored = {};
     bool in_pass = false;
     ResourceId giver{}, taker{};  // Of an alias.
+    // For each of `barriers`, what the rule made. Uses are matched with these, since a driver's bits serve none.
+    std::vector<Barrier> exact = {};
 
-    void add(const Batch& batch, bool is_split = false) {
-        for (const VkMemoryBarrier2& each : batch.memory) barriers.push_back({each, {}, {}, is_split});
-        for (const VkBufferMemoryBarrier2& each : batch.buffers) barriers.push_back({each, {}, {}, is_split});
-        for (const VkImageMemoryBarrier2& each : batch.images) barriers.push_back({each, {}, {}, is_split});
+    void add(const Batch& batch, const Spelling& spelling, bool is_split = false) {
+        const auto add_all = [&](const auto& all) {
+            for (const auto& each : all) {
+                exact.push_back(*BarrierList::exact_of(batch, each));
+                barriers.push_back({each, {}, {}, is_split, for_drivers(spelling, exact.back())});
+            }
+        };
+        add_all(batch.memory);
+        add_all(batch.buffers);
+        add_all(batch.images);
     }
 };
 

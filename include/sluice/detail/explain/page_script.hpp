@@ -36,9 +36,10 @@ stepData.forEach(([, , uses, barriers, waits], step) => {
         row.terms.add(shown);
         layouts.add(shown);
     }
-    for (const [resource, mip, mips, from, to, src, dst, owners, isSplit, cost, reasons] of barriers) {
+    for (const [resource, mip, mips, from, to, src, dst, owners, isSplit, cost, reasons, forDrivers] of barriers) {
         const barrier = {mip, mips, from: words[from], to: words[to], src: words[src], dst: words[dst],
-                         owners: words[owners], isSplit, cost: words[cost], reasons: reasons.map(toReason)};
+                         owners: words[owners], isSplit, cost: words[cost], reasons: reasons.map(toReason),
+                         forDrivers: forDrivers.map(each => words[each])};
         const rows = resource === null ? [memoryRow, ...barrier.reasons.map(each => each.row)] : [resources[resource]];
         for (const row of new Set(rows)) {
             cellOf(row, step).barriers.push(barrier);
@@ -117,7 +118,8 @@ function barrierElement(row, barrier) {
     if (barrier.isSplit) facts.push(...entry("split", "by an event"));
     const reasons = barrier.reasons.length ? some(reasonsFor(row, barrier), 10, reasonElement)
                                            : [make("h3", "", "No declared use needs it")];
-    return make("div", "card", ...reasons, make("dl", "", ...facts), make("p", "soft", barrier.cost));
+    const remarks = [...barrier.forDrivers, barrier.cost].map(each => make("p", "soft", each));
+    return make("div", "card", ...reasons, make("dl", "", ...facts), ...remarks);
 }
 
 function showDetails(row, step) {

@@ -134,7 +134,8 @@ private:
             Barrier barrier = engine.rules.barrier(piece.barrier);
             engine.ownership.add_early(*piece.slot, piece.box, barrier);
             barrier.kind = Barrier::Kind::plain;
-            engine.pieces.add({piece.slot, piece.box, engine.rules.intern(barrier), piece.batch, earliest, true});
+            engine.pieces.add(
+                {piece.slot, piece.box, engine.rules.intern(barrier, engine.queue), piece.batch, earliest, true});
         }
         releases_.clear();
     }

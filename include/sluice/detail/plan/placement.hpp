@@ -12,6 +12,8 @@ namespace sluice::detail {
 
 class Placement {
 public:
+    explicit Placement(const Config& config) : takes_latest_(Spelling{config}.prefers_latest_call()) {}
+
     // The pieces come in order of their latest position, which is their `batch`. Those past `positions` are placed
     // already.
     void place(List<Piece>& pieces, std::uint32_t positions, const RuleCache& rules) {
@@ -29,7 +31,7 @@ public:
             while (end < calls_.size() && calls_[end].position <= piece.batch) ++end;
             piece.has_choice = end > 1 && calls_[end - 2].position >= piece.earliest;
             piece.latest = piece.batch;
-            if (piece.has_choice)
+            if (piece.has_choice && !takes_latest_)
                 flexible_.push_back({&piece, &calls_[end - 1]});
             else
                 join(piece, calls_[end - 1], rules);
@@ -87,6 +89,7 @@ private:
         piece.batch = call.position;
     }
 
+    bool takes_latest_;
     List<Flexible> flexible_;
     List<BarrierCall> calls_;
 };

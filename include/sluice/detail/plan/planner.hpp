@@ -234,6 +234,7 @@ private:
 
         // The batches of splits come after those of the positions.
         barriers.clear();
+        barriers.keeps_exact = target_->observer() != nullptr;
         bounds_.assign(1, {});
         auto piece = target.pieces.all().begin();
         for (std::uint32_t batch = 0; batch < positions + splits_.all.size(); ++batch) {
@@ -283,7 +284,7 @@ private:
 
     PlanMembers members_{*this};
     Gathering gathering_;
-    Placement placement_;
+    Placement placement_{context.config};
     WidePieces wide_;
     List<BarrierList::Bound> bounds_;
     List<Batch> batches_;

@@ -48,7 +48,7 @@ private:
 
     // The pieces that make one barrier.
     struct Group {
-        const Piece *first, *last;
+        Piece *first, *last;
         CreditId credit;
         bool is_dropped = false;
         // Where it must stand for the dropped ones that it serves.
@@ -76,7 +76,7 @@ private:
             return a.batch != b.batch ? a.batch < b.batch : a.barrier < b.barrier;
         });
         groups_.clear();
-        for (const Piece& piece : pieces) {
+        for (Piece& piece : pieces) {
             if (groups_.empty() || !are_one(*groups_.back().first, piece))
                 groups_.push_back({&piece, &piece, rules.credit_of(piece.barrier)});
             ++groups_.back().last;
@@ -88,6 +88,7 @@ private:
             if (!std::all_of(group.first, group.last, is_served)) continue;
             for (const Piece* piece = group.first; piece != group.last; ++piece) {
                 Group& server = *server_of(*piece, group, rules);
+                server.first->barrier = rules.in_place_of(server.first->barrier, group.first->barrier);
                 server.keep_within(piece->earliest, piece->latest);
                 server.keep_within(group.earliest, group.latest);
             }

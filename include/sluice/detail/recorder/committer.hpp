@@ -66,6 +66,7 @@ public:
         entry_step_ = target.engine.ledger.step();
         repeat_reads();
         entry.clear();
+        entry.keeps_exact = target.observer() != nullptr;
         resolve(target, entry);
         if (!sets.empty()) set_commit_.finish(target, entry_step_);
         leave_final_states();

@@ -42,6 +42,8 @@ public:
     void restart() override {
         LocalStream::restart();
         needs = {};
+        engine.rules.set_flags(first_queue,
+                               queue < limits::queues ? context.queues.flags(queue) : context.queues.common_flags());
         if (queue != nobody) require({queue, context.queues.family(queue)});
         aliases.clear();
         copies.drop();

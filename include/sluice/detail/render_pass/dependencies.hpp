@@ -33,6 +33,8 @@ struct AttachmentUses {
 
 class Dependencies {
 public:
+    explicit Dependencies(const Config& config) : spelling_(config) {}
+
     // One for each pair of subpasses.
     std::vector<Dependency> all;
 
@@ -99,7 +101,7 @@ private:
     void order(const Producer& producer, std::uint32_t subpass, const Demand& demand) {
         const Decision decision = decide(producer.state, demand);
         if (!decision.needs_barrier) return;
-        const Barrier& barrier = decision.barrier;
+        const Barrier barrier = spelling_.of(decision.barrier);
         // Work outside the pass has another framebuffer, or none, so nothing is by region there.
         if (producer.subpass == VK_SUBPASS_EXTERNAL || subpass == VK_SUBPASS_EXTERNAL)
             return merge({producer.subpass, subpass, barrier.src, barrier.dst});
@@ -126,6 +128,7 @@ private:
         all.push_back(more);
     }
 
+    Spelling spelling_;
     Traits traits_;
     std::vector<Producer> producers_;  // The last write or transition, then the readers since.
 };

@@ -20,7 +20,8 @@ namespace sluice::detail {
 
 class Derivation {
 public:
-    explicit Derivation(const RenderPassInfo& info) : preserved(info.subpasses.size()), info_(info) {
+    Derivation(const RenderPassInfo& info, const Config& config)
+        : preserved(info.subpasses.size()), dependencies(config), info_(info) {
         refusal = derive();
     }
 

@@ -47,6 +47,7 @@ public:
     Batch begin(Stream& stream, std::span<const Target> targets, std::uint32_t layers) {
         if (const Result result = declare_all(stream, targets, layers); result != Result::ok) return refused(result);
         all_.clear();
+        all_.keeps_exact = true;
         resolve(stream, all_);
         if (stream.context.config.serialize) all_.serialize();
         BarrierList& kept = stream.pass_barriers.of(this);
@@ -169,12 +170,7 @@ private:
 
     bool drop(const VkImageMemoryBarrier2& barrier, VkQueueFlags queue) {
         const VkImageSubresourceRange& range = barrier.subresourceRange;
-        const Barrier masks{{barrier.srcStageMask, barrier.srcAccessMask},
-                            {barrier.dstStageMask, barrier.dstAccessMask},
-                            barrier.oldLayout,
-                            barrier.newLayout,
-                            barrier.srcQueueFamilyIndex,
-                            barrier.dstQueueFamilyIndex};
+        const Barrier& masks = *BarrierList::exact_of(all_.view(), barrier);
         for (Attached& each : attached_) {
             const Shape& shape = each.use.slot->shape;
             const VkImageSubresourceRange own = shape.range_of(each.box);

@@ -20,14 +20,11 @@ inline Stages single_stages(Stages stages) {
            ~(stage::vertex_input | stage::pre_rasterization | stage::transfer | stage::all_graphics);
 }
 
-// Whether a barrier from `src` waits for all of `stages`.
-inline bool waits_for(Stages src, Stages stages) { return !(single_stages(stages) & ~stages_up_to(src)); }
-
 // The single stages that a barrier to `dst` holds back.
-inline Stages stages_from(Stages dst) {
+inline Stages stages_from(Stages dst, Stages apart = 0) {
     Stages held = single_stages(dst);
     for (const StageFacts& row : stage_table)
-        if (!row.stands_for && (stages_up_to(row.bit) & single_stages(dst))) held |= row.bit;
+        if (!row.stands_for && (stages_up_to(row.bit, apart) & single_stages(dst))) held |= row.bit;
     return held & ~stage::host;
 }
 
@@ -41,19 +38,22 @@ inline bool has_accesses(Scope side, Scope other) {
 // The masks of a barrier that covers a whole buffer.
 struct Credit {
     Scope src, dst;
-    bool has_global = false;  // A VkMemoryBarrier2 goes with it, which reaches writes through an alias.
+    Stages waited = 0, held = 0;  // The stages that it waits for, and the single stages that it holds back.
+    bool has_global = false;      // A VkMemoryBarrier2 goes with it, which reaches writes through an alias.
     std::array<std::uint8_t, 7> unused{};
+
+    bool waits_for(Stages stages) const { return !(single_stages(stages) & ~waited); }
 
     // Whether it makes the writes of `earlier` available, and waits for its stages.
     bool flushes(Scope earlier, bool is_aliased) const {
-        return waits_for(src.stages, earlier.stages) && has_accesses(src, earlier) && (has_global || !is_aliased);
+        return waits_for(earlier.stages) && has_accesses(src, earlier) && (has_global || !is_aliased);
     }
 
     // Whether the other barrier is needless beside this one.
     bool serves(const Credit& other) const {
         const Stages later = single_stages(other.dst.stages);
         return flushes(other.src, other.has_global) && has_accesses(dst, other.dst) &&
-               !(later & ~(stages_from(dst.stages) | dst.stages));
+               !(later & ~(held | single_stages(dst.stages)));
     }
 };
 
@@ -64,19 +64,21 @@ inline State credited(State state, const Credit& credit, QueueIndex queue, bool 
     const bool wrote_here = state.write.stages && state.writer == queue;
     const Stages reads = state.reads[queue];
     const bool flushes = wrote_here && credit.flushes(state.write, state.write_is_aliased);
-    const bool orders = !precedes_read && (reads || flushes) &&
-                        waits_for(credit.src.stages, reads | (wrote_here ? state.step_reads : 0));
+    const bool orders =
+        !precedes_read && (reads || flushes) && credit.waits_for(reads | (wrote_here ? state.step_reads : 0));
 
     if (flushes) state.visible |= StageAccessSet{credit.dst};
     if (orders) {
         if (std::exchange(state.orderer, queue) != queue) state.forget_order();
-        state.ordered |= stages_from(credit.dst.stages);
+        state.ordered |= credit.held;
         // In a recorder, the barrier before the reads is the entry.
         if (reads && (wrote_here || state.phase == State::Phase::open)) state.chained |= StageAccessSet{credit.dst};
     }
-    if (state.before.stages && wrote_here && credit.flushes(state.before, state.before_is_aliased))
-        state.admitted |=
-            StageAccessSet{{credit.dst.stages, credit.dst.access | (state.before_is_read ? access::memory_write : 0)}};
+    if (state.before.stages && wrote_here && credit.flushes(state.before, state.before_is_aliased)) {
+        state.admitted |= StageAccessSet{credit.dst};
+        if (state.before_is_read)
+            state.admitted |= StageAccessSet{{single_stages(credit.dst.stages) & credit.held, access::memory_write}};
+    }
     return state;
 }
 

@@ -33,12 +33,12 @@ inline State given_away_unseen() {
 }
 
 // What the command buffer may rely on once its entry is met.
-inline State state_after_entry(const Demand& entry, const Families& families) {
+inline State state_after_entry(const Demand& entry, const DeviceFacts& device) {
     using Kind = Demand::Kind;
     State blank;
     blank.layout = entry.layout;
     blank.phase = entry.moves_memory() || entry.kind == Kind::resume ? State::Phase::closed : State::Phase::open;
-    State state = HazardRule::decide(blank, entry, first_queue, families).next;
+    State state = HazardRule::decide(blank, entry, first_queue, device).next;
     if (entry.kind == Kind::assume) {
         if (state.reads[0]) state.reads[0] = stage::all_commands;
     } else if (entry.moves_memory()) {
@@ -73,19 +73,19 @@ inline bool joins(const Demand& entry, const Demand& demand) {
 }
 
 // Whether no queue family could need this release, whatever came before.
-inline bool is_needless_release(const Demand& demand, const Families& families) {
+inline bool is_needless_release(const Demand& demand, const DeviceFacts& device) {
     return demand.kind == Demand::Kind::release && !is_outside(demand.target) &&
-           (!demand.exclusive || demand.target_family == families[first_queue]);
+           (!demand.exclusive || demand.target_family == device.families[first_queue]);
 }
 
 // Decides for a range that `awaits_entry`, and updates its entry.
-inline Decision decide_with_entry(State state, Demand& entry, const Demand& demand, const Families& families) {
+inline Decision decide_with_entry(State state, Demand& entry, const Demand& demand, const DeviceFacts& device) {
     using Hold = State::Hold;
     // Only a hand-over or a release that waits for the commit gives these holds to a range that isn't closed.
     if (state.hold == Hold::aliased && !demand.moves_memory()) return {.next = state, .refusal = Result::aliased};
     if (state.hold == Hold::released && !demand.gives_up_contents())
         return {.next = state, .refusal = Result::released};
-    if (is_needless_release(demand, families)) return {state};
+    if (is_needless_release(demand, device)) return {state};
 
     const bool is_first = is_first_use(state);
     if (is_first || joins(entry, demand)) {
@@ -93,12 +93,12 @@ inline Decision decide_with_entry(State state, Demand& entry, const Demand& dema
         // A secondary's own barriers wait for its entry's stages alone, so the uses before it here are chained to
         // those.
         const bool chains = !is_first && demand.chains_earlier_readers && entry.device_stages();
-        Decision decision = chains ? HazardRule::decide(state, demand, first_queue, families) : Decision{};
+        Decision decision = chains ? HazardRule::decide(state, demand, first_queue, device) : Decision{};
         entry = is_first ? demand : followed_by(entry, demand);
         entry.other_aspect = entry.ahead = {};
         entry.defers_flush = false;
         entry.rereads_input |= rereads_input;
-        decision.next = state_after_entry(entry, families);
+        decision.next = state_after_entry(entry, device);
         if (state.hold == Hold::attached) decision.next.hold = state.hold;
         return decision;
     }
@@ -118,7 +118,7 @@ inline Decision decide_with_entry(State state, Demand& entry, const Demand& dema
     entry.chains_earlier_readers = !entry.writes() || entry.unordered;
     entry.is_followed = entry.kind != Demand::Kind::use;
     state.phase = State::Phase::closed;
-    return HazardRule::decide(state, demand, first_queue, families);
+    return HazardRule::decide(state, demand, first_queue, device);
 }
 
 // The state that a closed range leaves in the target, where it was `before` once its entry had been met.

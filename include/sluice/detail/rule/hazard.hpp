@@ -3,6 +3,8 @@
 
 #include <vulkan/vulkan_core.h>
 
+#include <utility>
+
 #include "../../result.hpp"
 #include "credit.hpp"
 #include "state.hpp"
@@ -32,8 +34,8 @@ struct Decision {
 
 class HazardRule {
 public:
-    static Decision decide(const State& state, const Demand& demand, QueueIndex queue, const Families& families) {
-        HazardRule rule{state, demand, queue, families};
+    static Decision decide(const State& state, const Demand& demand, QueueIndex queue, const DeviceFacts& device) {
+        HazardRule rule{state, demand, queue, device};
         rule.run();
         rule.out_.barrier.needs_global |= state.write_is_aliased && rule.out_.barrier.src.access;
         return rule.out_;
@@ -43,8 +45,13 @@ private:
     using Hold = State::Hold;
     using Kind = Demand::Kind;
 
-    HazardRule(const State& state, const Demand& demand, QueueIndex queue, const Families& families)
-        : state_(state), demand_(demand), families_(families), queue_(queue), out_{state} {
+    HazardRule(const State& state, const Demand& demand, QueueIndex queue, const DeviceFacts& device)
+        : state_(state),
+          demand_(demand),
+          families_(device.families),
+          apart_(device.stages_apart),
+          queue_(queue),
+          out_{state} {
         out_.barrier.old_layout = state.layout;
         out_.barrier.new_layout = demand.layout == layout::any ? state.layout : demand.layout;
         out_.waits.waiter = queue;
@@ -127,9 +134,9 @@ private:
     void chain_earlier_readers() {
         out_.waits.readers = without(state_.readers, queue_);
         // Waiting for the write has waited for the earlier stages of its step, too.
-        const Stages beside_write = state_.step_reads & ~stages_up_to(state_.write.stages);
+        const Stages beside_write = state_.step_reads & ~stages_up_to(state_.write.stages, apart_);
         const Stages earlier = state_.reads[queue_] | (wrote_elsewhere(queue_) ? 0 : beside_write);
-        const Stages uncovered = earlier & ~stages_up_to(demand_.reads);
+        const Stages uncovered = earlier & ~stages_up_to(demand_.reads, apart_);
         if (demand_.reads && uncovered && !is_ordered(demand_.reads)) order({uncovered, 0}, {demand_.reads, 0});
     }
 
@@ -143,7 +150,7 @@ private:
             return;
         }
         const bool after_reads = state_.reads[queue_] != 0;
-        if (sources.stages && !is_write_served(after_reads)) order(sources, destination_of_write(after_reads));
+        if (sources.stages && !is_write_served(after_reads)) order_write(sources, after_reads);
         start_history();
         if (demand_.unordered)
             open_unordered({sources.stages | (out_.waits.any() ? out_.waits.stages : 0), sources.access}, after_reads);
@@ -172,9 +179,10 @@ private:
     }
 
     // After reads, execution order is enough: the barrier before those reads made the last write available.
-    Scope destination_of_write(bool after_reads) const {
-        return after_reads && !demand_.reads_memory() && !doubts_reads() ? Scope{demand_.device_stages(), 0}
-                                                                         : demand_.device_scope();
+    void order_write(Scope sources, bool after_reads) {
+        if (!after_reads || demand_.reads_memory() || doubts_reads()) return order(sources, demand_.device_scope());
+        order(sources, {demand_.device_stages(), 0});
+        out_.barrier.unnamed_write = demand_.device_scope();
     }
 
     bool joins_unordered_writes() const {
@@ -186,7 +194,7 @@ private:
     void join_unordered_writes() {
         State& next = out_.next;
         if (state_.before.stages && (demand_.opaque || !state_.admitted.covers(demand_.pairs))) {
-            order(state_.before, destination_of_write(state_.before_is_read));
+            order_write(state_.before, state_.before_is_read);
             out_.barrier.needs_global = state_.before_is_aliased;
             next.admitted |= StageAccessSet{demand_.scope};
         }
@@ -215,7 +223,7 @@ private:
                                      (device.stages & stage::fragment) || !state_.write.contains(demand_.write);
         if (reads_otherwise) order(state_.write, device);
         if (demand_.writes() && state_.reads[queue_]) {
-            order({state_.reads[queue_], 0}, destination_of_write(true));
+            order_write({state_.reads[queue_], 0}, true);
             out_.next.reads = {};
         }
         out_.next.write |= demand_.write;
@@ -223,7 +231,7 @@ private:
     }
 
     void transition() {
-        if (demand_.discards()) out_.barrier.old_layout = VK_IMAGE_LAYOUT_UNDEFINED;
+        if (demand_.discards()) discard();
         Scope sources = sources_of_transition(queue_);
         // Without `acquire`, the wait for the presentation engine may be in any stage.
         const bool was_presented = !has_contents() || state_.layout == VK_IMAGE_LAYOUT_PRESENT_SRC_KHR;
@@ -231,6 +239,14 @@ private:
             sources.stages = stage::all_commands;
         order(sources, demand_.scope);
         after_transition();
+    }
+
+    // The old layout is UNDEFINED already after an alias, and on another family.
+    void discard() {
+        const VkImageLayout real = std::exchange(out_.barrier.old_layout, VK_IMAGE_LAYOUT_UNDEFINED);
+        const bool was_used =
+            real != VK_IMAGE_LAYOUT_PREINITIALIZED && real != layout::zero_initialized && real != layout::any;
+        if (was_used) out_.barrier.discarded_layout = real;
     }
 
     // A transition belongs to no stage, so only a chain orders it after a semaphore wait.
@@ -369,7 +385,7 @@ private:
         const bool is_done = demand_.kind == Kind::take_over && state_.hold == Hold::aliased;
         Scope left = is_done ? Scope{} : sources_of_transition(queue_);
         const Stages relay = demand_.scope.stages;
-        if ((left.access && !demand_.defers_flush) || (relay && (left.stages & ~stages_up_to(relay)))) {
+        if ((left.access && !demand_.defers_flush) || (relay && (left.stages & ~stages_up_to(relay, apart_)))) {
             out_.barrier = {};
             out_.barrier.kind = Barrier::Kind::global;
             order(left, {relay ? relay : left.stages, 0});
@@ -519,6 +535,7 @@ private:
     const State& state_;
     const Demand& demand_;
     const Families& families_;
+    Stages apart_;
     QueueIndex queue_;
     Decision out_;
 };

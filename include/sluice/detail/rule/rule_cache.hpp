@@ -4,6 +4,7 @@
 // rule runs once for each pair of state and demand, and after that a use is a table look-up.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <utility>
@@ -15,6 +16,7 @@
 #include "demand.hpp"
 #include "first_use.hpp"
 #include "hazard.hpp"
+#include "spelling.hpp"
 
 namespace sluice::detail {
 
@@ -43,24 +45,53 @@ public:
     // The state in which a recorder finds every range.
     static constexpr StateId untouched{1};
 
-    explicit RuleCache(bool folds) : folds_(folds) {
+    explicit RuleCache(const Config& config) : spelling_(config), folds_(config.fold_barriers) {
         intern_untouched();
-        families_[external_owner] = VK_QUEUE_FAMILY_EXTERNAL;
-        families_[foreign_owner] = VK_QUEUE_FAMILY_FOREIGN_EXT;
+        device_.families[external_owner] = VK_QUEUE_FAMILY_EXTERNAL;
+        device_.families[foreign_owner] = VK_QUEUE_FAMILY_FOREIGN_EXT;
+        device_.stages_apart = spelling_.stages_apart();
+        queue_flags_.fill(flags_of_unknown_queue);
     }
 
     // References into the cache last until it learns something new.
     const State& state(StateId id) const { return states_[id]; }
     const Demand& demand(DemandId id) const { return demands_[id]; }
     const Barrier& barrier(BarrierId id) const { return barriers_[id]; }
+    const SpeltBarrier& spelt(BarrierId id) const { return spelt_[id]; }
     const Credit& credit(CreditId id) const { return credits_[id]; }
 
     StateId intern(const State& state) { return states_.intern(state); }
-    BarrierId intern(const Barrier& barrier) { return barriers_.intern(barrier); }
     CreditId intern(const Credit& credit) { return credits_.intern(credit); }
     DemandId intern(Demand demand) {
         demand.given = true;
         return demands_.intern(demand);
+    }
+
+    // `queue` is the one that records the barrier.
+    BarrierId intern(Barrier barrier, QueueIndex queue) {
+        barrier.queue_flags = queue_flags_[queue];
+        return intern(barrier);
+    }
+
+    // The two barriers of a transfer, each without the side that it ignores.
+    struct Halves {
+        BarrierId release{}, acquire{};
+    };
+
+    Halves halves_of(BarrierId transfer) {
+        if (const Halves* known = halves_.find({transfer})) return *known;
+        Barrier release = barrier(transfer), acquire = release;
+        release.dst = acquire.src = {};
+        return halves_.insert({transfer}, {intern(release, release.queue), intern(acquire)});
+    }
+
+    // The barrier `kept`, which does the work of `dropped` and so must be spelt for its write too.
+    BarrierId in_place_of(BarrierId kept, BarrierId dropped) {
+        if (!barrier(dropped).unnamed_write.stages) return kept;
+        if (const BarrierId* known = stand_ins_.find(pair(kept, dropped))) return *known;
+        Barrier both = barrier(kept);
+        both.unnamed_write |= barrier(dropped).unnamed_write;
+        return stand_ins_.insert(pair(kept, dropped), intern(both));
     }
 
     // For a barrier on a buffer. None if it must keep its range.
@@ -69,7 +100,7 @@ public:
         const Barrier& its = barrier(id);
         const bool is_free = its.kind == Barrier::Kind::plain || its.kind == Barrier::Kind::global;
         return barrier_credits_.insert(
-            {id}, is_free && !its.changes_resource() ? intern(Credit{its.src, its.dst, its.needs_global}) : CreditId{});
+            {id}, is_free && !its.changes_resource() ? intern(spelling_.credit_of(its)) : CreditId{});
     }
 
     // A credit on one queue, as part of a key.
@@ -91,7 +122,13 @@ public:
     }
 
     void set_family(QueueIndex queue, std::uint32_t family) {
-        if (std::exchange(families_[queue], family) != family) outcomes_.clear();
+        if (std::exchange(device_.families[queue], family) != family) outcomes_.clear();
+    }
+
+    // Those that the queue is sure to have.
+    void set_flags(QueueIndex queue, VkQueueFlags flags) {
+        const auto shading = static_cast<std::uint8_t>(flags & queue_kind::shading);
+        if (std::exchange(queue_flags_[queue], shading) != shading) outcomes_.clear();
     }
 
     SLUICE_DETAIL_HOT const Outcome& outcome(StateId from, DemandId demand, QueueIndex queue) {
@@ -147,10 +184,13 @@ public:
         const Interner<StateId, State> old = std::exchange(states_, {});
         intern_untouched();
         barriers_ = {};
+        spelt_.resize(1);
         outcomes_.clear();
         retirements_.clear();
         credited_.clear();
         barrier_credits_.clear();
+        stand_ins_.clear();
+        halves_.clear();
         List<StateId> renumbered(old.size());
         std::size_t ranges = 0;
         for_each_id([&](StateId& id) {
@@ -174,6 +214,12 @@ private:
                               can_merge(demand(a), demand(b)) ? intern(merge(demand(a), demand(b))) : DemandId{});
     }
 
+    SLUICE_DETAIL_APART BarrierId intern(const Barrier& exact) {
+        const BarrierId id = barriers_.intern(exact);
+        if (id == spelt_.size()) spelt_.push_back({spelling_.of(exact), exact});
+        return id;
+    }
+
     void intern_untouched() {
         State state;
         state.phase = State::Phase::untouched;
@@ -192,13 +238,15 @@ private:
         if (barrier.new_layout == layout::any ||
             ((folds_ || barrier.needs_global) && barrier.kind == Barrier::Kind::plain && !barrier.changes_resource()))
             barrier.kind = Barrier::Kind::global;
+        spelling_.drop_unused_facts(barrier);
 
-        Outcome outcome{intern(decision.next), decision.needs_barrier ? intern(barrier) : BarrierId{}, decision.waits};
+        Outcome outcome{intern(decision.next), decision.needs_barrier ? intern(barrier, queue) : BarrierId{},
+                        decision.waits};
         outcome.writes = decision.writes;
         outcome.reads = decision.reads;
         if (!decision.writes && asked.kind == Demand::Kind::use && !asked.writes())
             outcome.act = asked.device_stages() ? Act::reads : Act::nothing;
-        outcome.is_plain = outcome.barrier && barrier.is_plain();
+        outcome.is_plain = outcome.barrier && spelt(outcome.barrier).recorded.is_plain();
         outcome.keeps_owner = barrier.kind != Barrier::Kind::acquire && !barrier.changes_owner();
         outcome.abandons = decision.abandons;
         outcome.refusal = decision.refusal;
@@ -233,9 +281,9 @@ private:
     void note_size() { crowded_ = outcomes_.size() + credited_.size() >= outcome_limit_; }
 
     Decision decide(const State& from, const Demand& asked, QueueIndex queue) {
-        if (!awaits_entry(from, asked)) return HazardRule::decide(from, asked, queue, families_);
+        if (!awaits_entry(from, asked)) return HazardRule::decide(from, asked, queue, device_);
         Demand entry = demand(from.entry);
-        Decision decision = decide_with_entry(from, entry, asked, families_);
+        Decision decision = decide_with_entry(from, entry, asked, device_);
         if (decision.next.phase != State::Phase::untouched) decision.next.entry = intern(entry);
         return decision;
     }
@@ -266,14 +314,19 @@ private:
 
     Memo<WordKey, Outcome> outcomes_;
     Interner<BarrierId, Barrier> barriers_;
+    List<SpeltBarrier> spelt_ = List<SpeltBarrier>(1);  // By BarrierId.
     Interner<StateId, State> states_;
     Interner<DemandId, Demand> demands_;
     Interner<CreditId, Credit> credits_;
     Memo<WordKey, CreditId> barrier_credits_;
+    Memo<WordKey, BarrierId> stand_ins_;
+    Memo<WordKey, Halves> halves_;
     Memo<WordKey, bool> services_;
     Memo<WordKey, DemandId> merges_, lookaheads_;
     Memo<WordKey, StateId> retirements_, credited_;
-    Families families_{};
+    Spelling spelling_;
+    DeviceFacts device_;
+    std::array<std::uint8_t, limits::queues> queue_flags_{};
     std::size_t outcome_limit_ = least_outcome_limit;
     std::uint32_t generation_ = 0;
     bool crowded_ = false;

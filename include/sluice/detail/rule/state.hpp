@@ -42,6 +42,12 @@ void for_each_queue(QueueMask queues, Visit visit) {
 // The family of each QueueIndex.
 using Families = std::array<std::uint32_t, nobody + 1>;
 
+// What the rule knows of the device.
+struct DeviceFacts {
+    Families families{};
+    Stages stages_apart = 0;  // For `stages_up_to`.
+};
+
 struct State {
     // What a range is held back for. The rule refuses uses of some of these.
     enum class Hold : std::uint8_t {
@@ -190,7 +196,13 @@ struct Barrier {
     Kind kind = Kind::plain;
     QueueIndex queue{};
     bool needs_global = false;  // A VkMemoryBarrier2 with the same masks goes with it.
-    std::array<std::uint8_t, 5> unused{};
+
+    // What a driver's spelling may need to know.
+    std::uint8_t queue_flags = 0;  // Those of GRAPHICS and COMPUTE that its queue is sure to have.
+    VkImageLayout discarded_layout = VK_IMAGE_LAYOUT_UNDEFINED;  // The real one, if `old_layout` discards.
+    Scope unnamed_write = {};  // The write that it only orders after reads, and so needn't name.
+
+    friend bool operator==(const Barrier&, const Barrier&) = default;
 
     bool is_plain() const { return kind == Kind::plain && !needs_global; }
     bool changes_owner() const { return src_family != dst_family; }

@@ -29,6 +29,7 @@ SLUICE_DETAIL_LOOP inline void resolve(Stream& stream, BarrierList& out) {
 SLUICE_DETAIL_APART inline Batch flush_in_full(Stream& stream, BarrierList& out) {
     stream.start_recording();
     out.clear();
+    out.keeps_exact = stream.observer() != nullptr;
     resolve(stream, out);
     if (stream.context.config.serialize && !stream.is_rendering()) {
         out.serialize();

@@ -25,7 +25,10 @@ inline Result hand_over(Stream& stream, ResourceId from, ResourceId to, BarrierL
     if (result == Result::ok) result = admit_outside_step(stream, {new_slot, new_slot->shape.whole(), demand}, take);
     if (result != Result::ok) return result;
 
-    if (out) out->clear();
+    if (out) {
+        out->clear();
+        out->keeps_exact = stream.observer() != nullptr;
+    }
     stream.hand_over(*old_slot, *new_slot, out);
     const Batch batch = out ? out->view() : Batch{};
     if (out) note_barriers(stream, *out);

@@ -5,7 +5,7 @@
 #include <cstdint>
 
 #include "../../queue.hpp"
-#include "../rule/state.hpp"
+#include "../rule/spelling.hpp"
 
 namespace sluice::detail {
 
@@ -33,6 +33,7 @@ public:
         families_[count_] = info.family;
         flags_[count_] = info.flags;
         if (info.family != families_[0]) has_several_families_ = true;
+        if (info.flags & queue_kind::shading) common_flags_ &= info.flags;
         ++count_;
     }
 
@@ -40,6 +41,8 @@ public:
     bool has_several() const { return count_ > 1; }
     std::uint32_t family(QueueIndex queue) const { return families_[queue]; }
     VkQueueFlags flags(QueueIndex queue) const { return flags_[queue]; }
+    // What a command buffer that draws or dispatches can count on, whichever queue it goes to.
+    VkQueueFlags common_flags() const { return common_flags_; }
     const CopyLimits& copies(QueueIndex queue) const { return copies_[queue]; }
     Queue at(QueueIndex queue) const { return Ids::make<Queue>(tag_ + queue); }
 
@@ -69,6 +72,7 @@ private:
     std::array<CopyLimits, limits::queues> copies_{};
     std::array<std::atomic<std::uint64_t>, limits::queues> finished_{};
     std::atomic<std::uint32_t> count_{0};
+    std::atomic<VkQueueFlags> common_flags_{flags_of_unknown_queue};
     std::atomic<bool> has_several_families_{false};
 };
 

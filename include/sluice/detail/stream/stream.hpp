@@ -179,6 +179,7 @@ public:
     void follow_observer() {
         modes.set(Modes::observed, context.observer && used.all().empty());
         notes.reset();
+        barriers.keeps_exact = false;  // An observed flush sets it.
         settled.distrust(false);
     }
 

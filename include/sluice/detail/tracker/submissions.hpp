@@ -36,6 +36,7 @@ public:
         }
         const QueueIndex queue = timelines().add(info);
         engine_.rules.set_family(queue, info.family);
+        engine_.rules.set_flags(queue, info.flags);
         context_.queues.add(info, copies);
         return context_.queues.at(queue);
     }
@@ -106,10 +107,8 @@ public:
             update_cells(stream_, *region.slot);
             engine_.ownership.acquire(*region.slot, region.box, {stage::all_commands, access::memory_read});
             engine_.complete_releases(0);
-            for (const Piece& piece : engine_.pieces.all()) {
-                late_acquires_.push_back({piece.slot->shape, piece.box, engine_.rules.barrier(piece.barrier)});
-                late_acquires_.back().barrier.queue = target;
-            }
+            for (const Piece& piece : engine_.pieces.all())
+                late_acquires_.push_back({piece.slot->shape, piece.box, target, engine_.rules.spelt(piece.barrier)});
             engine_.pieces.clear();
         }
         engine_.queue = own;
@@ -250,6 +249,7 @@ private:
     void gather_releases() {
         releases_.clear();
         release_barriers_.clear();
+        release_barriers_.keeps_exact = context_.observer != nullptr;
         bounds_.assign(1, {});
         gather(late_acquires_);
         gather(engine_.ownership.late);
@@ -261,7 +261,7 @@ private:
         for (QueueIndex queue{}; queue < timelines().count() && !late.empty(); ++queue) {
             bool has_some = false;
             for (const Ownership::Late& each : late) {
-                if (each.barrier.queue != queue) continue;
+                if (each.queue != queue) continue;
                 release_barriers_.add(each.barrier, each.shape, each.box);
                 has_some = true;
             }

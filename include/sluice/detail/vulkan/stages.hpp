@@ -245,8 +245,9 @@ inline Access access_of_stages(Stages stages, VkQueueFlags queue = queue_kind::a
     return bits;
 }
 
-// The stages that a barrier from `stages` waits for: those, and the ones that come before them in a pipeline.
-inline Stages stages_up_to(Stages stages) {
+// The stages that a barrier from `stages` waits for: those, and the ones that come before them in a pipeline. A driver
+// may run some dispatch stages `apart`, so that waiting for them says nothing of DRAW_INDIRECT.
+inline Stages stages_up_to(Stages stages, Stages apart = 0) {
     constexpr auto draw =
         std::to_array({stage::indirect, stage::index, stage::attribute, stage::vertex, stage::tessellation_control,
                        stage::tessellation_evaluation, stage::geometry, stage::transform_feedback, stage::shading_rate,
@@ -257,7 +258,7 @@ inline Stages stages_up_to(Stages stages) {
         earlier |= next;
         if (all & next) all |= earlier;
     }
-    return all & (stage::compute | stage::ray_tracing) ? all | stage::indirect : all;
+    return all & (stage::compute | stage::ray_tracing) & ~apart ? all | stage::indirect : all;
 }
 
 }  // namespace sluice::detail
