@@ -43,6 +43,8 @@ void parse_arguments(std::span<const char* const> arguments, std::span<const Opt
             **flag = true;
         } else if (++i == arguments.size()) {
             throw BadArgument(fmt::format("{} needs a value", name));
+        } else if (const auto* word = std::get_if<std::string*>(&option->target)) {
+            **word = arguments[i];
         } else if (const auto* number = std::get_if<Number>(&option->target)) {
             parse(name, *number, arguments[i]);
         } else {
@@ -62,6 +64,8 @@ std::string describe(std::span<const Option> options) {
         } else if (const auto* file = std::get_if<OutputFile>(&option.target)) {
             form += " FILE";
             value = *file->path;
+        } else if (std::holds_alternative<std::string*>(option.target)) {
+            form += " NAME";
         }
         text += fmt::format("  {:<15} {}{}\n", form, option.help, value.empty() ? "" : " (default " + value + ")");
     }

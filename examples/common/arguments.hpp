@@ -28,7 +28,7 @@ struct OutputFile {
 /// An option, and the variable that holds its default and receives its value.
 struct Option {
     std::string_view name;
-    std::variant<bool*, Number, OutputFile> target;
+    std::variant<bool*, std::string*, Number, OutputFile> target;
     std::string_view help;
 };
 

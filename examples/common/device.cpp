@@ -1,26 +1,39 @@
 #include "common/device.hpp"
 
 #include <algorithm>
+#include <cstdlib>
 #include <set>
 
 namespace sample {
 
+VkDriverId chosen_driver(VkDriverId real) {
+    const char* number = std::getenv("SLUICE_DRIVER");
+    if (number == nullptr) return real;
+    char* end = nullptr;
+    const unsigned long id = std::strtoul(number, &end, 10);
+    if (end == number || *end != '\0' || id > VK_DRIVER_ID_MAX_ENUM)
+        throw std::runtime_error("SLUICE_DRIVER must be the number of a VkDriverId, such as 3 for RADV");
+    return static_cast<VkDriverId>(id);
+}
+
 Device::Device(Validation& validation, const DeviceOptions& options) : validation_(validation) {
-    physical = instance_.emplace(validation, options.instance_extensions, false).best_device();
-    if (!find_queues(options.three_queues)) {
+    chosen_driver();  // It throws before there is a device to leak.
+    physical = instance_.emplace(validation, options.instance_extensions, options.validation, false).best_device();
+    if (!find_queues(options)) {
         uses_queue_layer = true;
-        physical = instance_.emplace(validation, options.instance_extensions, true).best_device();
-        if (!find_queues(options.three_queues)) throw Unsupported("the device has no graphics queue");
+        physical = instance_.emplace(validation, options.instance_extensions, options.validation, true).best_device();
+        if (!find_queues(options)) throw Unsupported("the device has no graphics queue");
     }
     vkGetPhysicalDeviceProperties(physical, &properties);
     create(options);
+    config.driver = chosen_driver(config.driver);
     volkLoadDevice(device_);
     for (Queue* queue : {&graphics, &compute, &transfer}) vkGetDeviceQueue(device_, queue->family, 0, &queue->handle);
 }
 
 Device::~Device() { vkDestroyDevice(device_, nullptr); }
 
-bool Device::find_queues(bool three) {
+bool Device::find_queues(const DeviceOptions& options) {
     const auto families = enumerate<VkQueueFamilyProperties>(vkGetPhysicalDeviceQueueFamilyProperties, physical);
     const auto find = [&](Queue& queue, VkQueueFlags with, VkQueueFlags without) {
         for (uint32_t family = 0; family < count(families); ++family) {
@@ -33,8 +46,10 @@ bool Device::find_queues(bool three) {
     constexpr VkQueueFlags graphics_and_compute = VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT;
     if (!find(graphics, graphics_and_compute, 0)) return false;
     compute = transfer = graphics;
-    return !three || (find(compute, VK_QUEUE_COMPUTE_BIT, VK_QUEUE_GRAPHICS_BIT) &&
-                      find(transfer, VK_QUEUE_TRANSFER_BIT, graphics_and_compute));
+    if (options.compute_queue && !find(compute, VK_QUEUE_COMPUTE_BIT, VK_QUEUE_GRAPHICS_BIT))
+        throw Unsupported("the device has no queue family for compute alone");
+    return !options.three_queues || (find(compute, VK_QUEUE_COMPUTE_BIT, VK_QUEUE_GRAPHICS_BIT) &&
+                                     find(transfer, VK_QUEUE_TRANSFER_BIT, graphics_and_compute));
 }
 
 void Device::create(const DeviceOptions& options) {
@@ -75,6 +90,8 @@ void Device::create(const DeviceOptions& options) {
                                   .enabledExtensionCount = count(extensions_),
                                   .ppEnabledExtensionNames = extensions_.data()};
     check(vkCreateDevice(physical, &info, nullptr, &device_));
+    config = sluice::Config::load(vkGetInstanceProcAddr, instance(), physical, device_, info);
+    copy_config = sluice::CopyConfig::load(vkGetInstanceProcAddr, instance(), physical, device_);
 }
 
 bool Device::has(std::string_view extension) const {

@@ -2,6 +2,7 @@
 
 #include <map>
 #include <optional>
+#include <sluice/copy.hpp>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -19,9 +20,14 @@ struct Extension {
 struct DeviceOptions {
     std::vector<const char*> instance_extensions;
     std::vector<Extension> extensions;
-    bool three_queues = false;  ///< The device's own families where it has them, and otherwise the queue layer's.
+    bool three_queues = false;   ///< The device's own families where it has them, and otherwise the queue layer's.
+    bool compute_queue = false;  ///< A compute family alone, which the device must have itself.
     bool synchronization2 = true;
+    bool validation = true;
 };
+
+/// The VkDriverId in the variable SLUICE_DRIVER, or else `real`. It lets one driver's barriers be tried on another.
+VkDriverId chosen_driver(VkDriverId real = {});
 
 struct Queue {
     VkQueue handle = VK_NULL_HANDLE;
@@ -61,11 +67,13 @@ public:
 
     VkPhysicalDevice physical = VK_NULL_HANDLE;
     VkPhysicalDeviceProperties properties{};
-    Queue graphics, compute, transfer;  ///< All the same, unless `three_queues` was asked for.
+    Queue graphics, compute, transfer;  ///< All the same, unless more were asked for.
     bool uses_queue_layer = false;
+    sluice::Config config;
+    sluice::CopyConfig copy_config;
 
 private:
-    bool find_queues(bool three);
+    bool find_queues(const DeviceOptions& options);
     void create(const DeviceOptions& options);
     void set_object_name(VkObjectType type, uint64_t handle, const std::string& name) const;
 

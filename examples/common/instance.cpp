@@ -17,12 +17,13 @@ bool has_layer(std::string_view name) {
 
 }  // namespace
 
-Instance::Instance(Validation& validation, std::vector<const char*> extensions, bool queue_layer) {
+Instance::Instance(Validation& validation, std::vector<const char*> extensions, bool wants_validation,
+                   bool queue_layer) {
     configure_layers();
     static const VkResult loader = volkInitialize();
     if (loader != VK_SUCCESS) throw Unsupported("no Vulkan loader is installed");
 
-    const bool validate = has_layer(validation_layer_name);
+    const bool validate = wants_validation && has_layer(validation_layer_name);
     std::vector<const char*> layers;
     if (validate) {
         layers.push_back(validation_layer_name);

@@ -10,7 +10,7 @@ namespace sample {
 class Instance : Pinned {
 public:
     /// With `queue_layer`, the device's first queue poses as three families.
-    Instance(Validation& validation, std::vector<const char*> extensions, bool queue_layer);
+    Instance(Validation& validation, std::vector<const char*> extensions, bool wants_validation, bool queue_layer);
     ~Instance();
 
     operator VkInstance() const { return instance_; }

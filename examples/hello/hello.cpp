@@ -90,7 +90,7 @@ VkInstance create_instance(VkDebugUtilsMessengerEXT& messenger, int& messages) {
 }
 
 // It takes the first queue family to have graphics, as it does on desktop drivers.
-VkDevice create_device(VkPhysicalDevice physical) {
+VkDevice create_device(VkInstance instance, VkPhysicalDevice physical, sluice::Config& config) {
     const float priority = 1;
     const VkDeviceQueueCreateInfo queue{VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, nullptr, 0, 0, 1, &priority};
     const VkPhysicalDeviceSynchronization2Features features{
@@ -98,6 +98,8 @@ VkDevice create_device(VkPhysicalDevice physical) {
     const VkDeviceCreateInfo info{VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO, &features, 0, 1, &queue};
     VkDevice device = VK_NULL_HANDLE;
     check(vkCreateDevice(physical, &info, nullptr, &device), "create a device with synchronization2", 3);
+    // The functions, the enabled features and the driver, for the tracker.
+    config = sluice::Config::load(vkGetInstanceProcAddr, instance, physical, device, info);
     return device;
 }
 
@@ -149,7 +151,8 @@ int main(int argc, char** argv) {
     uint32_t count = 1;
     check(vkEnumeratePhysicalDevices(instance, &count, &physical), "list the devices", 3);
     check(count == 0 ? VK_ERROR_INITIALIZATION_FAILED : VK_SUCCESS, "find a device", 3);
-    VkDevice device = create_device(physical);
+    sluice::Config config;
+    VkDevice device = create_device(instance, physical, config);
 
     const VkImageCreateInfo image_info{.sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
                                        .imageType = VK_IMAGE_TYPE_2D,
@@ -175,7 +178,7 @@ int main(int argc, char** argv) {
         allocate(physical, device, needs, VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT);
     check(vkBindBufferMemory(device, vk_buffer, buffer_memory, 0), "bind the buffer");
 
-    sluice::Tracker tracker{sluice::Config::load(vkGetDeviceProcAddr, device, true)};
+    sluice::Tracker tracker{config};
     const sluice::Image image = tracker.add_image(vk_image, image_info, "picture");
     const sluice::Buffer buffer = tracker.add_buffer(vk_buffer, buffer_info, "readback");
     run_once(device, [&](VkCommandBuffer cmd) { record(tracker, cmd, vk_image, image, vk_buffer, buffer); });

@@ -64,7 +64,7 @@ private:
     void write_input(uint32_t frame);
 
     const sample::Device& device_;
-    sluice::Tracker tracker_{{.cmd_pipeline_barrier2 = vkCmdPipelineBarrier2}};
+    sluice::Tracker tracker_{device_.config};
     sample::Advisor advisor_{tracker_, {}, true};
     static constexpr VkBufferUsageFlags uploaded =
         VK_BUFFER_USAGE_STORAGE_BUFFER_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT;

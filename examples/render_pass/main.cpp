@@ -25,7 +25,7 @@ constexpr VkFormat color_format = VK_FORMAT_R8G8B8A8_UNORM, depth_format = VK_FO
 enum Slot : uint32_t { albedo_slot, normal_slot, depth_slot, picture_slot };
 enum Subpass : uint32_t { gbuffer_subpass, lighting_subpass };
 
-sluice::RenderPass derive_pass() {
+sluice::RenderPass derive_pass(const sluice::Config& config) {
     // The G-buffer is never stored, so a tile-based GPU can keep it on the chip.
     const auto transient = [](VkFormat format) {
         return sluice::Attachment{
@@ -37,7 +37,8 @@ sluice::RenderPass derive_pass() {
                          transient(depth_format),
                          {.format = color_format, .load = VK_ATTACHMENT_LOAD_OP_DONT_CARE, .after = usage::copy_src}},
          .subpasses = {{.color = {albedo_slot, normal_slot}, .depth_stencil = depth_slot},
-                       {.input = {albedo_slot, normal_slot, depth_slot}, .color = {picture_slot}}}}};
+                       {.input = {albedo_slot, normal_slot, depth_slot}, .color = {picture_slot}}}},
+        config};
 }
 
 void print_dependencies(const VkRenderPassCreateInfo& info) {
@@ -56,7 +57,7 @@ void print_dependencies(const VkRenderPassCreateInfo& info) {
 void run_render_pass(sample::Validation& validation, const std::string& out, uint32_t frames) {
     const sample::Device device{validation};
     fmt::print("device: {}\n", device.properties.deviceName);
-    sluice::Tracker tracker{{.cmd_pipeline_barrier2 = vkCmdPipelineBarrier2}};
+    sluice::Tracker tracker{device.config};
     sample::Advisor advisor{tracker};
 
     constexpr VkImageUsageFlags on_chip = VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT | VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT;
@@ -73,7 +74,7 @@ void run_render_pass(sample::Validation& validation, const std::string& out, uin
         "readback",
         {VkDeviceSize{4} * extent.width * extent.height, VK_BUFFER_USAGE_TRANSFER_DST_BIT, true}};
 
-    const sluice::RenderPass pass = derive_pass();
+    const sluice::RenderPass pass = derive_pass(device.config);
     check(pass.result());
     print_dependencies(*pass.create_info());
     sluice::RenderPassEffect effect{pass};

@@ -21,17 +21,18 @@ constexpr auto counted = [](auto... arguments) {
     return function(arguments...);
 };
 
-inline PFN_vkCmdPipelineBarrier2 counted_barrier() { return counted<vkCmdPipelineBarrier2, &Calls::barriers>; }
+inline sluice::Config counting(sluice::Config config) {
+    config.cmd_pipeline_barrier2 = counted<vkCmdPipelineBarrier2, &Calls::barriers>;
+    return config;
+}
 
-inline sluice::CopyConfig counted_copy_config(const Device& device) {
-    return {.device = device,
-            .non_coherent_atom_size = device.properties.limits.nonCoherentAtomSize,
-            .cmd_copy_buffer = counted<vkCmdCopyBuffer, &Calls::copies>,
-            .cmd_copy_buffer_to_image = counted<vkCmdCopyBufferToImage, &Calls::copies>,
-            .cmd_copy_image_to_buffer = counted<vkCmdCopyImageToBuffer, &Calls::copies>,
-            .flush_mapped_memory_ranges = counted<vkFlushMappedMemoryRanges, &Calls::flushes>,
-            .invalidate_mapped_memory_ranges = counted<vkInvalidateMappedMemoryRanges, &Calls::invalidates>,
-            .get_image_subresource_layout = vkGetImageSubresourceLayout};
+inline sluice::CopyConfig counting(sluice::CopyConfig config) {
+    config.cmd_copy_buffer = counted<vkCmdCopyBuffer, &Calls::copies>;
+    config.cmd_copy_buffer_to_image = counted<vkCmdCopyBufferToImage, &Calls::copies>;
+    config.cmd_copy_image_to_buffer = counted<vkCmdCopyImageToBuffer, &Calls::copies>;
+    config.flush_mapped_memory_ranges = counted<vkFlushMappedMemoryRanges, &Calls::flushes>;
+    config.invalidate_mapped_memory_ranges = counted<vkInvalidateMappedMemoryRanges, &Calls::invalidates>;
+    return config;
 }
 
 /// The mapping of a buffer with memory of its own. That memory is coherent, but saying so would hide the flushes and

@@ -83,12 +83,12 @@ private:
     const sample::Device& device_;
     Settings settings_;
     bool batched_;
-    sluice::Tracker tracker_{{.cmd_pipeline_barrier2 = sample::counted_barrier()}};
+    sluice::Tracker tracker_{sample::counting(device_.config)};
     sample::Advisor advisor_{tracker_};
     sample::Submitter submitter_{device_, tracker_};
     sample::Buffer up_{device_, tracker_, "upload ring", {ring_size(), VK_BUFFER_USAGE_TRANSFER_SRC_BIT, true}};
     sample::Buffer down_{device_, tracker_, "readback ring", {ring_size(), VK_BUFFER_USAGE_TRANSFER_DST_BIT, true}};
-    sluice::CopyConfig config_ = sample::counted_copy_config(device_);
+    sluice::CopyConfig config_ = sample::counting(device_.copy_config);
     sluice::Uploader uploader_{tracker_, config_, up_.id, sample::non_coherent_mapping(device_, up_)};
     sluice::Readback readback_{tracker_, config_, down_.id, sample::non_coherent_mapping(device_, down_)};
     std::deque<sample::Buffer> buffers_;

@@ -111,13 +111,12 @@ private:
     }
 
     const sample::Device& device_;
-    sluice::Tracker tracker_{{.cmd_pipeline_barrier2 = vkCmdPipelineBarrier2}};
+    sluice::Tracker tracker_{device_.config};
     sample::Advisor advisor_{tracker_};
     sample::Submitter submitter_{device_, tracker_};
     sample::Buffer up_{device_, tracker_, "streaming ring", {ring_bytes, VK_BUFFER_USAGE_TRANSFER_SRC_BIT, true}};
     sample::Buffer down_{device_, tracker_, "checking ring", {texture_bytes, VK_BUFFER_USAGE_TRANSFER_DST_BIT, true}};
-    const sluice::CopyConfig config_{.cmd_copy_buffer_to_image = vkCmdCopyBufferToImage,
-                                     .cmd_copy_image_to_buffer = vkCmdCopyImageToBuffer};
+    const sluice::CopyConfig config_ = device_.copy_config;
     sluice::Uploader uploader_{tracker_, config_, up_.id, mapping_of(up_), submitter_.graphics, submitter_.transfer};
     sluice::Readback readback_{tracker_, config_, down_.id, mapping_of(down_)};
     std::deque<sample::Image> textures_;

@@ -52,7 +52,7 @@ public:
 private:
     const sample::Device& device_;
     const window::Surface& surface_;
-    sluice::Tracker tracker_{{.cmd_pipeline_barrier2 = vkCmdPipelineBarrier2}};
+    sluice::Tracker tracker_{device_.config};
     sample::Advisor advisor_{tracker_, {}, true};
     sample::Submitter submitter_{device_, tracker_};
     sluice::Recorder recorder_{tracker_};

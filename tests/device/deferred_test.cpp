@@ -124,11 +124,12 @@ std::string unnoticed(Rig& rig, Damage damage) {
 
 }  // namespace
 
-TEST_CASE("the layer objects when any one barrier of the deferred sample is dropped", "[deferred]") {
+TEST_CASE("the layer objects when any one barrier of the deferred sample is dropped", "[deferred][canary]") {
     with_device([](Rig& rig) { CHECK_THAT(unnoticed(rig, Damage::drop), is_empty()); });
 }
 
-TEST_CASE("the layer objects when any one image barrier of the deferred sample waits for nothing", "[deferred]") {
+TEST_CASE("the layer objects when any one image barrier of the deferred sample waits for nothing",
+          "[deferred][canary]") {
     with_device([](Rig& rig) { CHECK_THAT(unnoticed(rig, Damage::clear_source), is_empty()); });
 }
 

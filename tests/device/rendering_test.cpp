@@ -100,7 +100,8 @@ TEST_CASE("a clear of the whole attachment discards it, and a clear of a part ke
         CHECK(std::ranges::count(texels, 1U) == 48);
 
         const auto whole = s.render({.color = cleared_to(s.color, color_five), .color_image = s.color.id});
-        CHECK(whole.at(0).oldLayout == VK_IMAGE_LAYOUT_UNDEFINED);
+        const bool keeps_layout = s.config.driver == VK_DRIVER_ID_MESA_RADV;
+        CHECK(whole.at(0).oldLayout == (keeps_layout ? usage::copy_src.layout() : VK_IMAGE_LAYOUT_UNDEFINED));
         CHECK(std::ranges::count(s.read(s.color), 5U) == 64);
     });
 }

@@ -22,7 +22,8 @@ sluice::Config Rig::config() {
             .cmd_set_event2 = vkCmdSetEvent2,
             .cmd_wait_events2 = vkCmdWaitEvents2,
             .cmd_reset_event2 = vkCmdResetEvent2,
-            .on_error = [](sluice::Result, std::string_view message) { FAIL_CHECK(std::string{message}); }};
+            .on_error = [](sluice::Result, std::string_view message) { FAIL_CHECK(std::string{message}); },
+            .driver = sample::chosen_driver()};
 }
 
 std::string Rig::message_ids() const {

@@ -19,7 +19,7 @@ struct Rig {
     sample::Validation& validation;
     const sample::Device& device;
 
-    /// Every function pointer of synchronization2. A refused call fails the test.
+    /// Every function pointer of synchronization2, and the driver in SLUICE_DRIVER. A refused call fails the test.
     static sluice::Config config();
     /// The ids of the messages since the last call, one on each line.
     std::string message_ids() const;

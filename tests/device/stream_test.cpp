@@ -118,6 +118,14 @@ TEST_CASE("random streams give no message and the right data", "[streams]") {
     with_device([](Rig& rig) { check_streams_every_way(rig, Rig::config()); });
 }
 
+TEST_CASE("random streams hold as they are spelt for other drivers", "[streams][spellings]") {
+    with_device([](Rig& rig) {
+        sluice::Config config = Rig::config();
+        config.driver = GENERATE(VK_DRIVER_ID_INTEL_OPEN_SOURCE_MESA, VK_DRIVER_ID_MESA_V3DV);
+        check_streams(rig, config, {{"recorders", through_recorders}, {"plans", through_plans({})}});
+    });
+}
+
 TEST_CASE("random streams hold with folded barriers", "[streams]") {
     check_streams_with(&sluice::Config::fold_barriers);
 }
@@ -130,7 +138,9 @@ TEST_CASE("random streams hold when serialized", "[streams]") { check_streams_wi
 
 TEST_CASE("random streams hold on a device without synchronization2", "[streams]") {
     with_device({.synchronization2 = false}, [](Rig& rig) {
-        sluice::Config config{.cmd_pipeline_barrier = vkCmdPipelineBarrier, .on_error = Rig::config().on_error};
+        sluice::Config config = rig.device.config;
+        REQUIRE((config.cmd_pipeline_barrier && !config.cmd_pipeline_barrier2));
+        config.on_error = Rig::config().on_error;
         check_streams_every_way(rig, config);
         config.fold_barriers = true;
         check_streams(rig, config, {{"the tracker, folding", through_tracker}});

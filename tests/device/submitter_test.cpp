@@ -15,8 +15,8 @@ namespace {
 /// while another thread submits its batches and now and then has the consumer use both.
 class ThreadedProgram {
 public:
-    ThreadedProgram(const sample::Device& device, bool synchronization2, uint32_t seed)
-        : device_(device), seed_(seed), tracker_(sluice::Config::load(vkGetDeviceProcAddr, device, synchronization2)) {}
+    ThreadedProgram(const sample::Device& device, uint32_t seed)
+        : device_(device), seed_(seed), tracker_(device.config) {}
     ~ThreadedProgram() { vkDeviceWaitIdle(device_); }
 
     /// Returns where the results differ from the CPU's.
@@ -138,7 +138,7 @@ private:
     sample::Buffer mesh_{device_, tracker_, "mesh", {size, buffer_copies}},
         sink_{device_, tracker_, "sink", {size, buffer_copies}};
     sample::Image texture_{device_, tracker_, "texture", {VK_FORMAT_R32_UINT, {side, side}, image_copies}};
-    const sluice::CopyConfig config_{device_, 0, vkCmdCopyBuffer, vkCmdCopyBufferToImage, vkCmdCopyImageToBuffer};
+    const sluice::CopyConfig config_ = device_.copy_config;
     sluice::Uploader uploader_{tracker_, config_, up_.id, mapping_of(up_), submitter_.graphics, submitter_.transfer};
     sluice::Readback readback_{tracker_, config_, down_.id, mapping_of(down_)};
     Bytes expected_ = Bytes(size);
@@ -152,7 +152,7 @@ TEST_CASE("threads that submit and stream at once give no message and the right 
         const StreamPipelines pipelines{rig.device};
         for (uint32_t seed = 1; seed <= seeds(4); ++seed) {
             CAPTURE(three_queues, synchronization2, seed);
-            const std::string differences = ThreadedProgram{rig.device, synchronization2, seed}.run(pipelines);
+            const std::string differences = ThreadedProgram{rig.device, seed}.run(pipelines);
             rig.require_silence();
             REQUIRE_THAT(differences, is_empty());
         }

@@ -22,12 +22,6 @@ inline Bytes random_bytes(size_t size, unsigned seed) {
 struct UploadRig {
     explicit UploadRig(const Rig& rig) : device(rig.device) { sample::calls = {}; }
 
-    static sluice::Config config() {
-        sluice::Config counting = Rig::config();
-        counting.cmd_pipeline_barrier2 = sample::counted_barrier();
-        return counting;
-    }
-
     Commands& commands() { return queues.commands(queues.graphics); }
 
     /// Records the readbacks, submits, waits and collects.
@@ -39,11 +33,11 @@ struct UploadRig {
     }
 
     const sample::Device& device;
-    sluice::Tracker tracker{config()};
+    sluice::Tracker tracker{sample::counting(Rig::config())};
     sample::Buffer up{device, tracker, "upload ring", {1 << 18, VK_BUFFER_USAGE_TRANSFER_SRC_BIT, true}};
     sample::Buffer down{device, tracker, "readback ring", {1 << 18, VK_BUFFER_USAGE_TRANSFER_DST_BIT, true}};
     sample::Queues queues{device, tracker};
-    sluice::CopyConfig copies = sample::counted_copy_config(device);
+    sluice::CopyConfig copies = sample::counting(device.copy_config);
     sluice::Uploader uploader{tracker, copies, up.id, sample::non_coherent_mapping(device, up)};
     sluice::Readback readback{tracker, copies, down.id, sample::non_coherent_mapping(device, down)};
 };
