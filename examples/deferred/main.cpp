@@ -1,11 +1,13 @@
 // Renders the frames of renderer/frame.cpp, prints the barriers that sluice made for them, and writes the picture.
 #include <fmt/core.h>
 
+#include <cstdlib>
 #include <deque>
 
 #include "common/png.hpp"
 #include "common/sample.hpp"
 #include "common/tally.hpp"
+#include "deferred/on_chip.hpp"
 #include "deferred/renderer/renderer.hpp"
 
 namespace {
@@ -15,6 +17,7 @@ using sample::Pass;
 struct Settings {
     std::string out = "deferred.png";
     std::string report;
+    std::string chip;
     VkExtent2D extent{1100, 480};
     uint32_t frames = 8;
     bool plan = false;
@@ -26,7 +29,7 @@ struct Rendered {
 };
 
 Rendered render(const sample::Device& device, const deferred::Assets& assets, const Settings& settings, bool planned) {
-    sluice::Tracker tracker{{.cmd_pipeline_barrier2 = vkCmdPipelineBarrier2}};
+    sluice::Tracker tracker{device.config};
     sample::Advisor advisor{tracker, planned == settings.plan ? settings.report : ""};
     deferred::Renderer renderer{device, tracker, assets, settings.extent};
     std::deque<sample::Commands> in_flight;
@@ -64,10 +67,23 @@ Rendered render(const sample::Device& device, const deferred::Assets& assets, co
     return {tally, {renderer.picture().begin(), renderer.picture().end()}};
 }
 
+// examples/run has put RADV in place of the machine's drivers.
+void run_on_chip(const sample::Device& device, const deferred::Assets& assets, const Settings& settings) {
+    const char* chip = std::getenv("AMDGPU_GPU_ID");
+    if (chip == nullptr || settings.chip != chip)
+        throw sample::BadArgument("--on needs RADV's stand-in for that chip. Start the sample with examples/run");
+    if (!settings.report.empty() || sample::wants_advice)
+        throw sample::BadArgument("--on only counts the driver's commands. Drop --report and --advice");
+    deferred::print_driver_costs(device, assets, settings.extent, false);
+    if (settings.plan) deferred::print_driver_costs(device, assets, settings.extent, true);
+    fmt::print("\nThese are commands, not timings. Nothing ran, so there is no picture.\n");
+}
+
 void run_deferred(sample::Validation& validation, const Settings& settings) {
     const sample::Device device{validation};
     fmt::print("device: {}\n", device.properties.deviceName);
     const deferred::Assets assets{device};
+    if (!settings.chip.empty()) return run_on_chip(device, assets, settings);
 
     const Rendered stepwise = render(device, assets, settings, false);
     const Rendered planned = settings.plan ? render(device, assets, settings, true) : Rendered{};
@@ -92,6 +108,7 @@ int main(int argc, char** argv) {
                         {"--width", sample::Number{&settings.extent.width, least, 4096}, "in pixels"},
                         {"--height", sample::Number{&settings.extent.height, least, 4096}, "in pixels"},
                         {"--frames", sample::Number{&settings.frames, 1, 256}, "how many frames to average"},
-                        {"--plan", &settings.plan, "render again through a Plan, and compare"}},
+                        {"--plan", &settings.plan, "render again through a Plan, and compare"},
+                        {"--on", &settings.chip, "count what RADV emits on this chip, such as navi21, with no GPU"}},
                        [&](sample::Validation& validation) { run_deferred(validation, settings); });
 }

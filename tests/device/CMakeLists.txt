@@ -3,7 +3,11 @@ sluice_add_test(device ${sources})
 target_link_libraries(sluice_device_tests PRIVATE deferred_renderer)
 sluice_add_shaders(sluice_device_tests ${CMAKE_CURRENT_SOURCE_DIR})
 set_source_files_properties(allocator_test.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON) # it defines VMA_IMPLEMENTATION
-set_tests_properties(device PROPERTIES LABELS device TIMEOUT 900)
+# Again with the barriers that RADV gets.
+set(as_radv SLUICE_DRIVER=3)
+add_test(NAME device.as_radv COMMAND sluice_device_tests ~[canary]~[spellings])
+set_tests_properties(device device.as_radv PROPERTIES LABELS device TIMEOUT 900)
+set_tests_properties(device.as_radv PROPERTIES ENVIRONMENT ${as_radv})
 
 # sluice_test_sample(TEST SAMPLE [ARGS...] [EXPECT regex] [STATUS exit status] [LAUNCHER command...])
 function(sluice_test_sample test sample)
@@ -22,6 +26,15 @@ sluice_test_sample(render_pass render_pass EXPECT "by region.*barriers for attac
 sluice_test_sample(queues queues EXPECT "release on queue 1.*waits for queue 1.*: 0 wrong")
 sluice_test_sample(upload upload --frames 3 EXPECT "upload in one batch +2.0 +850.0 +1.0 .*: 0 wrong.*transfer family: 0 bytes wrong")
 
+set(as_radv LAUNCHER ${CMAKE_COMMAND} -E env ${as_radv})
+sluice_test_sample(deferred_as_radv deferred ${small} --plan --out as_radv.png ${as_radv}
+                   EXPECT "SHADER_READ_ONLY_OPTIMAL -> COLOR_ATTACHMENT_OPTIMAL.*pictures are identical")
+sluice_test_sample(render_pass_as_radv render_pass --out pass_as_radv.png ${as_radv}
+                   EXPECT "barriers for attachments: 0")
+sluice_test_sample(queues_as_radv queues ${as_radv} EXPECT ": 0 wrong")
+sluice_test_sample(upload_as_radv upload --frames 3 ${as_radv} EXPECT ": 0 wrong.*transfer family: 0 bytes wrong")
+
+sluice_test_sample(no_chip deferred --on navi21 STATUS 2 EXPECT "Start the sample with examples/run")
 sluice_test_sample(unknown_option deferred --fast STATUS 2 EXPECT "unknown option '--fast'")
 sluice_test_sample(missing_value deferred --out STATUS 2 EXPECT "--out needs a value")
 sluice_test_sample(bad_number deferred --frames 3x STATUS 2 EXPECT "from 1 to 256, not '3x'")
@@ -31,6 +44,10 @@ find_program(SLUICE_XVFB_RUN xvfb-run)
 if(TARGET sample_window AND SLUICE_XVFB_RUN)
     sluice_test_sample(window window --frames 40 --resize 10 LAUNCHER ${SLUICE_XVFB_RUN} --auto-servernum
                        EXPECT "640 x 360.*480 x 400.*560 x 240.*640 x 360.*presented 40 frames")
+    sluice_test_sample(window_as_radv window --frames 12 --resize 5 ${as_radv} ${SLUICE_XVFB_RUN} --auto-servernum
+                       EXPECT "presented 12 frames")
+    # Two that start at once can pick the same display.
+    set_tests_properties(sample_window sample_window_as_radv PROPERTIES RESOURCE_LOCK display)
 else()
     add_test(NAME sample_window COMMAND ${CMAKE_COMMAND} "-DMISSING=GLFW or xvfb-run"
                                         -P ${CMAKE_CURRENT_SOURCE_DIR}/run_sample.cmake)
@@ -48,4 +65,5 @@ sluice_test_sample(upload_advice upload --advice --buffers 40 --textures 5 EXPEC
 if(TARGET sample_window AND SLUICE_XVFB_RUN)
     sluice_test_sample(window_advice window --advice --frames 12 --resize 5 EXPECT ${no_advice}
                        LAUNCHER ${SLUICE_XVFB_RUN} --auto-servernum)
+    set_tests_properties(sample_window_advice PROPERTIES RESOURCE_LOCK display)
 endif()
