@@ -43,28 +43,35 @@ public:
         return made;
     }
 
+    uint32_t narrow(size_t at) const { return static_cast<uint32_t>(numbers_.at(at)); }
+    size_t size() const { return numbers_.size(); }
+
     std::string word;
 
 private:
-    uint32_t narrow(size_t at) const { return static_cast<uint32_t>(numbers_.at(at)); }
-
     std::vector<uint64_t> numbers_;
 };
+
+inline std::vector<TraceLine> trace_lines(const std::string& name) {
+    std::ifstream file{SLUICE_TESTS_DIR "/benchmarks/traces/" + name + ".trace"};
+    std::vector<TraceLine> lines;
+    for (std::string text; std::getline(file, text);) lines.emplace_back(text);
+    if (lines.empty()) throw std::runtime_error{"can't read the trace " + name};
+    return lines;
+}
 
 /// Its frames follow each other in `Workload::frame`.
 struct Trace : Workload {
     explicit Trace(const std::string& its_name) : Workload{.name = its_name, .usages = {}} {
-        std::ifstream file{SLUICE_TESTS_DIR "/benchmarks/traces/" + name + ".trace"};
         Step open;
-        for (std::string text; std::getline(file, text);) {
-            const TraceLine line{text};
+        for (const TraceLine& line : trace_lines(name)) {
             if (line.word == "usage") usages.push_back(line.usage());
             if (line.word == "image" || line.word == "buffer") resources.push_back(line.shape());
             if (line.word == "u") open.push_back(line.use());
             if (line.word == "step") (frame_starts.empty() ? setup : frame).push_back(std::exchange(open, {}));
             if (line.word == "frame") frame_starts.push_back(frame.size());
         }
-        if (frame.empty()) throw std::runtime_error{"can't read the trace " + name};
+        if (frame.empty()) throw std::runtime_error{"no frame is in the trace " + name};
     }
 
     std::vector<size_t> frame_starts;
