@@ -2,7 +2,7 @@
 #pragma once
 
 #define SLUICE_VERSION_MAJOR 0
-#define SLUICE_VERSION_MINOR 2
+#define SLUICE_VERSION_MINOR 3
 #define SLUICE_VERSION_PATCH 0
 
 /// One number for `#if`: version 1.2.3 is 10203.
