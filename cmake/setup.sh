@@ -12,7 +12,6 @@ sample_packages=(g++ cmake ninja-build libvulkan-dev libvulkan-volk-dev libfmt-d
 test_packages=("${sample_packages[@]}" catch2 libbenchmark-dev directx-headers-dev libglfw3-dev xvfb xauth git
     pkg-config chromium)
 # Those that cmake/on_mesa can run RADV for.
-# shellcheck disable=SC2034
 amd_chips=(vega10 navi10 navi21 navi31 gfx1201)
 # shellcheck disable=SC2034
 ctest=(ctest --output-on-failure --no-tests=error --parallel "$(getconf _NPROCESSORS_ONLN)")
@@ -26,6 +25,7 @@ has_program() { command -v "$1" >/dev/null; }
 has_file() { compgen -G "$1" >/dev/null; }
 has_header() { printf '#if !__has_include(<%s>)\n#error\n#endif\n' "$1" | "${CXX:-c++}" -x c++ -E - &>/dev/null; }
 has_apt() { has_program apt-get && has_program dpkg-query; }
+is_amd_chip() { [[ $1 != *\ * && " ${amd_chips[*]} " == *" $1 "* ]]; }
 is_in_archive() { has_apt && [[ $(LC_ALL=C apt-cache policy "$1" 2>/dev/null) =~ Candidate:\ [0-9] ]]; }
 
 # debian_mirror [APT_OPTION...]: the one that apt has lists from, if any.
