@@ -27,7 +27,7 @@ public:
         : RenderPass(info, {}, on_error) {}
 
     /// The same, with dependencies for the config's `driver` or `exact_barriers`, and with its `on_error`.
-    template <class = void>  // So that `{}` means the other.
+    template <class = void>  // A template, so that `RenderPass{info, {}}` still picks the constructor above.
     RenderPass(const RenderPassInfo& info, const Config& config) : RenderPass(info, config, config.on_error) {}
 
     Result result() const { return result_; }

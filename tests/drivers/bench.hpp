@@ -63,7 +63,7 @@ private:
 
 /// A resource of the device, which any number of trackers can add.
 struct Subject {
-    /// A buffer with every usage flag.
+    /// A buffer. Trackers aren't told its usage flags, so they accept any use of it.
     explicit Subject(Bench& bench);
     /// An image that is large enough to be compressed.
     Subject(Bench& bench, std::string its_name, VkFormat format, VkImageUsageFlags flags,

@@ -40,7 +40,7 @@ public:
         return *this;
     }
 
-    // Set it before adding barriers whose `exact_of` will be asked for.
+    // Whether each barrier is also kept without its bits for drivers, for `exact_of`. Set it while the list is empty.
     bool keeps_exact = false;
 
     // What the rule made, before it was spelt as this barrier of the batch. Null if the batch's list didn't keep that.

@@ -125,7 +125,7 @@ public:
         if (std::exchange(device_.families[queue], family) != family) outcomes_.clear();
     }
 
-    // Those that the queue is sure to have.
+    // `flags` are the capabilities that the queue is sure to have. They limit the stages that a remedy may add.
     void set_flags(QueueIndex queue, VkQueueFlags flags) {
         const auto shading = static_cast<std::uint8_t>(flags & queue_kind::shading);
         if (std::exchange(queue_flags_[queue], shading) != shading) outcomes_.clear();

@@ -16,7 +16,7 @@
 
 namespace sluice::detail {
 
-// On the drivers whose remedies ask, a queue with graphics has compute too.
+// A remedy may add COMPUTE_SHADER without knowing the queue: on RADV and ANV, each queue that draws can also dispatch.
 inline constexpr std::uint8_t flags_of_unknown_queue = queue_kind::compute;
 
 struct SpeltBarrier {
@@ -54,12 +54,12 @@ public:
         if (of(exact).old_layout == exact.old_layout) exact.discarded_layout = VK_IMAGE_LAYOUT_UNDEFINED;
     }
 
-    // Those that the remedy is applied for.
+    // The drivers that the explainer names for the remedy.
     Drivers drivers_of(const Remedy& remedy) const { return remedy.is_default ? remedy.drivers : driver_; }
 
     bool prefers_latest_call() const { return find(Change::latest_call) != nullptr; }
 
-    // For `stages_up_to`.
+    // The stages that this driver runs apart from draws, so that waiting for them doesn't wait for DRAW_INDIRECT.
     Stages stages_apart() const {
         const Remedy* remedy = find(Change::no_earlier_stages);
         return remedy ? remedy->bits : 0;

@@ -45,7 +45,7 @@ using Families = std::array<std::uint32_t, nobody + 1>;
 // What the rule knows of the device.
 struct DeviceFacts {
     Families families{};
-    Stages stages_apart = 0;  // For `stages_up_to`.
+    Stages stages_apart = 0;  // Waiting for these doesn't wait for DRAW_INDIRECT, on this driver.
 };
 
 struct State {
